@@ -1,0 +1,1 @@
+"""Simulate strategic agents who share chores. The public names are in the subpackages."""

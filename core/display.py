@@ -1,0 +1,73 @@
+"""How numbers, names and small tables read at the prompt and in a notebook."""
+
+import html
+from collections.abc import Iterable, Sequence
+from numbers import Integral
+
+_SHOWN = 12
+
+
+def number(value: float) -> str:
+    """Integers in full, and others to six significant digits."""
+    if isinstance(value, Integral) or (float(value).is_integer() and abs(value) < 2**53):
+        return str(int(value))
+    return f"{float(value):.6g}"
+
+
+def printable(text: str) -> str:
+    """`text` with control characters spelled out, so that a name cannot steer a terminal."""
+    if text.isprintable():
+        return text
+    return "".join(c if c.isprintable() or c == "\u00a0" else ascii(c)[1:-1] for c in text)
+
+
+def listing(names: Iterable[str], most: int = _SHOWN) -> str:
+    """Names joined by commas, cut short after `most`."""
+    names = list(names)
+    rest = f", … ({len(names) - most} more)" if len(names) > most else ""
+    return ", ".join(names[:most]) + rest if names else "nothing"
+
+
+def text_table(title: str, header: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
+    """A title above aligned columns."""
+    lines = [[printable(cell) for cell in row] for row in (header, *_abridged(rows))]
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    body = ("  ".join(map(str.ljust, line, widths)).rstrip() for line in lines)
+    return "\n".join((printable(title), *body))
+
+
+def html_table(title: str, header: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
+    """The same table for a notebook, with all text escaped."""
+
+    def line(tag: str, cells: Sequence[str]) -> str:
+        inner = (f'<{tag} style="text-align:left">{html.escape(cell)}</{tag}>' for cell in cells)
+        return f"<tr>{''.join(inner)}</tr>"
+
+    body = "".join(line("td", row) for row in _abridged(rows))
+    # The two classes stop MathJax from reading a name with dollar signs as a formula.
+    return (
+        f'<div class="tex2jax_ignore mathjax_ignore"><p>{html.escape(title)}</p>'
+        f"<table><thead>{line('th', header)}</thead><tbody>{body}</tbody></table></div>"
+    )
+
+
+def _abridged(rows: Sequence[Sequence[str]]) -> Sequence[Sequence[str]]:
+    if len(rows) <= 2 * _SHOWN:
+        return rows
+    return [*rows[: 2 * _SHOWN], ["…"] * len(rows[0])]
+
+
+class Tabular:
+    """Gives a class both displays from one `_table` method."""
+
+    __slots__ = ()
+
+    def _table(self) -> tuple[str, Sequence[str], Sequence[Sequence[str]]]:
+        """The title, the header and the rows."""
+        raise NotImplementedError
+
+    def __repr__(self) -> str:
+        return text_table(*self._table())
+
+    def _repr_html_(self) -> str:
+        return html_table(*self._table())

@@ -1,0 +1,204 @@
+"""An instance: named agents, named chores, and what each chore costs each agent."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cached_property
+from numbers import Integral
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .arrays import Array, IntArray, frozen
+from .costs import narrowed, validated_costs
+from .display import Tabular, number
+from .errors import InputError, suggest
+from .limits import check_size
+from .rankings import rank
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class Instance(Tabular):
+    """An immutable table of additive, non-negative costs, one row an agent.
+
+    `costs` is a list of rows, an array, a DataFrame, or a dict from agent to chore to cost.
+    `notes` are sentences on where the costs came from, which output repeats.
+
+    >>> Instance({"Ann": {"mop": 2, "cook": 1}, "Bo": {"mop": 1, "cook": 3}}).rankings.tolist()
+    [[1, 0], [0, 1]]
+    """
+
+    costs: Array
+    agents: tuple[str, ...]
+    chores: tuple[str, ...]
+    notes: tuple[str, ...]
+
+    def __init__(
+        self,
+        costs: Any,
+        agents: Iterable[object] | None = None,
+        chores: Iterable[object] | None = None,
+        *,
+        notes: Iterable[str] = (),
+    ) -> None:
+        rows, own_agents, own_chores = _unpack(costs)
+        n, m = _shape(rows)
+        agent_names = _names(own_agents if agents is None else agents, n, "agent")
+        chore_names = _names(own_chores if chores is None else chores, m, "chore")
+
+        def place(agent: int, chore: int | None = None) -> str:
+            of_chore = "" if chore is None else f"of chore {chore_names[chore]!r} "
+            return f"{of_chore}for agent {agent_names[agent]!r}"
+
+        vars(self).update(
+            costs=frozen(validated_costs(rows, place)),
+            agents=agent_names,
+            chores=chore_names,
+            notes=(notes,) if isinstance(notes, str) else tuple(notes),
+        )
+
+    @property
+    def n_agents(self) -> int:
+        return len(self.agents)
+
+    @property
+    def n_chores(self) -> int:
+        return len(self.chores)
+
+    @cached_property
+    def rankings(self) -> IntArray:
+        """The truthful rankings: each row favourite first, ties broken by chore position."""
+        return frozen(rank(self.costs))
+
+    def costs_of(self, agent: int | str) -> Array:
+        """One agent's costs: integers if hers are all whole, whatever the others' are."""
+        return narrowed(self.costs[self.agent_index(agent)].copy())
+
+    def agent_index(self, agent: int | str) -> int:
+        """The position of an agent given by name or by position."""
+        if isinstance(agent, str):
+            if agent not in self.agents:
+                raise InputError(f"There is no agent {agent!r}; {suggest(agent, self.agents)}")
+            return self.agents.index(agent)
+        if not isinstance(agent, int | Integral) or not 0 <= agent < self.n_agents:
+            raise InputError(
+                f"There is no agent {agent!r}; positions run from 0 to {self.n_agents - 1}."
+            )
+        return int(agent)
+
+    def chore_names(self, positions: Iterable[Any]) -> list[str]:
+        """The names of the chores at these positions."""
+        return [self.chores[position] for position in positions]
+
+    def to_frame(self) -> pd.DataFrame:
+        """The costs as a DataFrame, agents down and chores across."""
+        import pandas as pd
+
+        agents = pd.Index(self.agents, name="agent")
+        return pd.DataFrame(self.costs.copy(), index=agents, columns=pd.Index(self.chores))
+
+    def __setattr__(self, name: str, value: object) -> None:
+        raise AttributeError("An Instance cannot be changed; make a new one.")
+
+    def __delattr__(self, name: str) -> None:
+        self.__setattr__(name, None)
+
+    def __eq__(self, other: object) -> bool:
+        return (
+            isinstance(other, Instance)
+            and (self.agents, self.chores) == (other.agents, other.chores)
+            and np.array_equal(self.costs, other.costs)
+        )
+
+    def __hash__(self) -> int:
+        return hash((self.agents, self.chores, float(self.costs.sum())))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Instance, (self.costs, self.agents, self.chores), {"notes": self.notes}
+
+    def _table(self) -> tuple[str, Sequence[str], Sequence[Sequence[str]]]:
+        more = ["…"] * (self.n_chores > 12)
+        rows = [
+            [name, *map(number, row[:12]), *more]
+            for name, row in zip(self.agents[:25], self.costs, strict=False)
+        ]
+        title = " ".join((f"Costs, {self.n_agents} agents × {self.n_chores} chores.", *self.notes))
+        return title, ["", *self.chores[:12], *more], rows
+
+
+def as_instance(costs: Any) -> Instance:
+    """`costs` if it is an Instance, else an Instance made of it."""
+    return costs if isinstance(costs, Instance) else Instance(costs)
+
+
+def _unpack(costs: Any) -> tuple[Any, Iterable[object] | None, Iterable[object] | None]:
+    """The rows, and the agent and chore names that came with them."""
+    if isinstance(costs, Instance):
+        return costs.costs, costs.agents, costs.chores
+    if hasattr(costs, "columns") and hasattr(costs, "to_numpy"):
+        return costs.to_numpy(), _labels(costs.index), _labels(costs.columns)
+    if not isinstance(costs, Mapping):
+        return costs, None, None
+    if not all(isinstance(row, Mapping) for row in costs.values()):
+        if any(isinstance(row, Mapping) for row in costs.values()):
+            raise InputError("Give every agent a dict of costs, or every agent a list.")
+        return list(costs.values()), list(costs), None
+    chores = list(dict.fromkeys(chore for row in costs.values() for chore in row))
+    for agent, row in costs.items():
+        if len(row) < len(chores):
+            missing = next(chore for chore in chores if chore not in row)
+            raise InputError(f"Agent {agent!r} has no cost for chore {missing!r}.")
+    return [[row[chore] for chore in chores] for row in costs.values()], list(costs), chores
+
+
+def _labels(index: Any) -> list[object] | None:
+    """A DataFrame's labels, unless they are only pandas' default numbering."""
+    unnamed = type(index).__name__ == "RangeIndex" and index.start == 0 and index.step == 1
+    return None if unnamed else list(index)
+
+
+def _shape(rows: Any) -> tuple[int, int]:
+    not_a_table = InputError(
+        "Costs must be a table with one row an agent, such as [[1, 2], [2, 1]]; "
+        "for a file, use chorelab.scenarios.read_instance."
+    )
+    if isinstance(rows, np.ndarray) and rows.ndim == 2:
+        check_size(*rows.shape)
+        return rows.shape[0], rows.shape[1]
+    if not isinstance(rows, Sequence) or any(isinstance(row, str | Mapping) for row in rows):
+        raise not_a_table
+    try:
+        lengths = [len(row) for row in rows]
+        check_size(len(lengths), lengths[0] if lengths else 0)
+        for position, length in enumerate(lengths):
+            if length != lengths[0]:
+                raise InputError(f"Row {position} has {length} costs, but row 0 has {lengths[0]}.")
+        if np.ndim(rows) != 2:
+            raise not_a_table
+    except InputError:
+        raise
+    except (TypeError, ValueError):
+        raise not_a_table from None
+    return len(lengths), lengths[0]
+
+
+def default_names(kind: str, count: int) -> tuple[str, ...]:
+    """`agent1`, `agent2`, … or the same for chores."""
+    return tuple(f"{kind}{position}" for position in range(1, count + 1))
+
+
+def _names(given: Iterable[object] | None, count: int, kind: str) -> tuple[str, ...]:
+    if given is None:
+        return default_names(kind, count)
+    names = tuple(map(str, given))
+    if len(names) != count:
+        raise InputError(f"There are {len(names)} {kind} names for {count} {kind}s.")
+    if len(set(names)) < count:
+        twice = Counter(names).most_common(1)[0][0]
+        raise InputError(f"The {kind} name {twice!r} is used more than once; rename one.")
+    if not all(name.strip() for name in names):
+        raise InputError(f"One {kind} has an empty name.")
+    return names

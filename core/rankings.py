@@ -1,0 +1,62 @@
+"""Rankings: chore positions, favourite first."""
+
+from typing import Any
+
+import numpy as np
+
+from .arrays import Array, IntArray
+from .costs import RELATIVE_TOLERANCE
+from .errors import InputError
+
+
+def tie_classes(costs: Array) -> IntArray:
+    """For each chore, how many distinct costs lie below its own, along the last axis."""
+    order = np.argsort(costs, axis=-1, kind="stable")
+    ascending = np.take_along_axis(costs, order, axis=-1)
+    whole = (costs == np.floor(costs)).all(axis=-1, keepdims=True)
+    slack = np.where(whole, 0.0, RELATIVE_TOLERANCE) * ascending[..., 1:]
+    levels = np.zeros(costs.shape, dtype=np.int64)
+    np.cumsum(np.diff(ascending, axis=-1) > slack, axis=-1, out=levels[..., 1:])
+    classes = np.empty_like(levels)
+    np.put_along_axis(classes, order, levels, axis=-1)
+    return classes
+
+
+def rank(costs: Array) -> IntArray:
+    """The truthful ranking of a cost vector, or of each row: cheapest first, ties by position."""
+    if costs.dtype.kind == "f":
+        ascending = np.sort(costs, axis=-1)
+        if (ascending[..., :-1] >= ascending[..., 1:] * (1 - 2 * RELATIVE_TOLERANCE)).any():
+            costs = tie_classes(costs)
+    return costs.argsort(axis=-1, kind="stable")
+
+
+def is_tie_break(report: Any, costs: Array) -> bool:
+    """Whether `report` lists the chores cheapest first, however it orders equal ones."""
+    levels = (tie_classes(costs) if costs.dtype.kind == "f" else costs)[np.asarray(report)]
+    return bool((levels[:-1] <= levels[1:]).all())
+
+
+def swap_distance(ranking: Any, other: Any) -> int:
+    """Kendall's distance: the number of pairs of chores that the two rankings order differently."""
+    places = np.argsort(np.asarray(other))[np.asarray(ranking)]
+    if len(places) <= 64:
+        return int(np.count_nonzero(np.triu(places[:, None] > places)))
+    return sum(int(np.count_nonzero(places[i + 1 :] < place)) for i, place in enumerate(places))
+
+
+def validated_rankings(reports: Any) -> IntArray:
+    """`reports` as an (n, m) array in which every row lists each chore once."""
+    try:
+        rankings = np.asarray(reports)
+    except ValueError:
+        raise InputError("Every ranking must list the same number of chores.") from None
+    if rankings.ndim != 2 or rankings.size == 0 or rankings.dtype.kind not in "iu":
+        raise InputError("Rankings must be a table of chore positions, one row an agent.")
+    misplaced = np.sort(rankings, axis=1) != np.arange(rankings.shape[1])
+    if misplaced.any():
+        raise InputError(
+            f"Ranking {int(misplaced.any(axis=1).argmax())} must list each chore from 0 to "
+            f"{rankings.shape[1] - 1} once, favourite first; for costs, use Instance(...).rankings."
+        )
+    return np.array(rankings, dtype=np.int64, order="C")
