@@ -1,0 +1,128 @@
+"""Mechanisms by name. Nothing here imports code that a name points to, bar installed plugins."""
+
+import inspect
+from collections.abc import Callable, Mapping
+from functools import cache
+from importlib.metadata import EntryPoint, entry_points
+from typing import Any
+
+from ..core.errors import ChorelabError, InputError, suggest
+from .base import Mechanism, MechanismLike
+from .consecutive_pick import ConsecutivePick
+from .function import FunctionMechanism
+from .hffd import HFFD
+from .min_cost import MinCost
+from .picking import PickingSequence
+from .random_decline import RandomDecline
+from .round_robin import RoundRobin
+from .sesqui_round_robin import SesquiRoundRobin
+from .uniform_random import UniformRandom
+
+ENTRY_POINT_GROUP = "chorelab.mechanisms"
+
+BUILT_IN: dict[str, type[Mechanism]] = {
+    kind.name: kind
+    for kind in (
+        RoundRobin,
+        SesquiRoundRobin,
+        ConsecutivePick,
+        RandomDecline,
+        UniformRandom,
+        PickingSequence,
+        MinCost,
+        HFFD,
+    )
+}
+_ALIASES = {"srr": SesquiRoundRobin.name}
+
+Source = Mechanism | Callable[..., Any]
+_registered: dict[str, Source] = {}
+
+
+def canonical(name: str) -> str:
+    """A name without regard to letter case, or to `_` for `-`."""
+    folded = name.strip().casefold().replace("_", "-")
+    return _ALIASES.get(folded, folded)
+
+
+def register_mechanism(mechanism: Source, name: str | None = None) -> None:
+    """Let scenarios and `get_mechanism` find a function, a class or an instance by name."""
+    is_named = isinstance(mechanism, Mechanism) or is_mechanism_class(mechanism)
+    own_name = getattr(mechanism, "name" if is_named else "__name__", type(mechanism).__name__)
+    key = canonical(name or own_name)
+    if key in BUILT_IN:
+        raise InputError(f"{key} is the name of a built-in mechanism; choose another.")
+    _registered[key] = mechanism
+
+
+def mechanism_names() -> list[str]:
+    """The built-in names, then those that were registered or installed."""
+    return list(dict.fromkeys([*BUILT_IN, *_registered, *_installed()]))
+
+
+def find_source(name: str) -> Source:
+    """The class or function behind a name."""
+    key = canonical(name)
+    if key in BUILT_IN or key in _registered:
+        return BUILT_IN.get(key) or _registered[key]
+    if key in _installed():
+        try:
+            return _installed()[key].load()
+        except Exception as error:
+            raise InputError(f"The installed mechanism {key} does not load: {error!r}.") from error
+    if ":" in name:
+        raise InputError(
+            f"{name!r} names code, which only the command line may load; "
+            "give the function's name here, and pass its file with --plugin."
+        )
+    raise InputError(f"There is no mechanism {name!r}; {suggest(name, mechanism_names())}")
+
+
+def get_mechanism(mechanism: MechanismLike, /, **settings: Any) -> Mechanism:
+    """A Mechanism from a name, a class, a function or an instance.
+
+    `settings` are written as on the command line, where agents count from 1.
+
+    >>> get_mechanism("picking-sequence", order=[1, 2, 2, 1])
+    PickingSequence(order=(0, 1, 1, 0))
+    """
+    source: Any = find_source(mechanism) if isinstance(mechanism, str) else mechanism
+    if isinstance(source, Mechanism):
+        if settings:
+            raise InputError(f"{source.name} is already set up, and takes no more parameters.")
+        return source
+    if is_mechanism_class(source):
+        return _construct(source, settings)
+    if not callable(source) or inspect.isclass(source):
+        raise InputError(f"{source!r} is neither a function nor a subclass of Mechanism.")
+    return FunctionMechanism(source, **settings)
+
+
+def is_mechanism_class(source: object) -> bool:
+    return inspect.isclass(source) and issubclass(source, Mechanism)
+
+
+def match_settings(owner: str, target: Any, settings: Mapping[str, Any], skip: int = 0) -> dict:
+    """`settings` under the names of `target`'s parameters after the first `skip`."""
+    parameters = list(inspect.signature(target).parameters.values())[skip:]
+    if any(parameter.kind is parameter.VAR_KEYWORD for parameter in parameters):
+        return dict(settings)
+    names = {canonical(parameter.name): parameter.name for parameter in parameters}
+    for key in settings:
+        if canonical(key) not in names:
+            raise InputError(f"{owner} has no parameter {key!r}; {suggest(key, names.values())}")
+    return {names[canonical(key)]: value for key, value in settings.items()}
+
+
+def _construct(kind: type[Mechanism], settings: Mapping[str, Any]) -> Mechanism:
+    try:
+        return kind.from_settings(**match_settings(kind.name, kind, settings))
+    except ChorelabError:
+        raise
+    except Exception as error:
+        raise InputError(f"{kind.name} cannot be set up: {error}.") from error
+
+
+@cache
+def _installed() -> dict[str, EntryPoint]:
+    return {canonical(point.name): point for point in entry_points(group=ENTRY_POINT_GROUP)}
