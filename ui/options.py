@@ -1,0 +1,66 @@
+"""Options that several commands share, so that they are spelled alike everywhere."""
+
+from contextlib import suppress
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+if TYPE_CHECKING:
+    from ..mechanisms import Mechanism
+
+MechanismName = Annotated[
+    str,
+    typer.Option(
+        "--mechanism",
+        "-m",
+        metavar="NAME",
+        help="A name from `chorelab list`, or file.py:name, or module:name.",
+    ),
+]
+Parameters = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--param",
+        "-p",
+        metavar="KEY=VALUE",
+        help="A parameter of the mechanism, such as order=1,2,2,1. May be repeated.",
+    ),
+]
+AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
+Seed = Annotated[int, typer.Option("--seed", min=0, help="The seed of all random choices.")]
+Agents = Annotated[int, typer.Option("--agents", min=1, help="The number of agents.")]
+Chores = Annotated[int, typer.Option("--chores", min=1, help="The number of chores.")]
+TimeLimit = Annotated[
+    float | None,
+    typer.Option("--time-limit", min=0, metavar="SECONDS", help="Stop with a bracket after this."),
+]
+
+
+def chosen_mechanism(name: str, parameters: list[str] | None) -> "Mechanism":
+    """The mechanism that `-m` and `-p` describe."""
+    from ..mechanisms.plugins import load_mechanism
+
+    return load_mechanism(name, **parse_settings(parameters))
+
+
+def parse_settings(pairs: list[str] | None) -> dict[str, Any]:
+    """`key=value` options as a dict. Commas make a list."""
+    from ..core import InputError
+
+    settings = {}
+    for pair in pairs or ():
+        key, equals, value = (part.strip() for part in pair.partition("="))
+        if not key or not equals:
+            raise InputError(f"A parameter is written key=value, not {pair!r}.")
+        if key in settings:
+            raise InputError(f"The parameter {key} is given twice.")
+        values = [_parse_value(part.strip()) for part in value.split(",")]
+        settings[key] = values if "," in value else values[0]
+    return settings
+
+
+def _parse_value(text: str) -> Any:
+    for kind in (int, float):
+        with suppress(ValueError):
+            return kind(text)
+    return {"true": True, "false": False}.get(text.casefold(), text)
