@@ -3,6 +3,7 @@
 import json
 import re
 import shlex
+import unicodedata
 from collections.abc import Mapping
 from itertools import pairwise
 from typing import Annotated, Any, Literal, get_args
@@ -161,7 +162,7 @@ def spelled(**options: Any) -> str:
 
 def folded(text: str) -> str:
     """`text` without the differences of letter case and spacing that people overlook."""
-    return " ".join(text.casefold().split())
+    return " ".join(unicodedata.normalize("NFC", text).casefold().split())
 
 
 def _flag(option: str) -> str:

@@ -81,7 +81,8 @@ def _size(header: dict[str, str], key: str) -> int:
         raise InputError(f"the PrefLib header has no line '# {key}: …'; add it.")
     if not re.fullmatch(_WHOLE, header[key]):
         raise InputError(
-            f"the header's {key} is {shortened(header[key])}; give a whole number within the limits."
+            f"the header's {key} is {shortened(header[key])}; "
+            "give a whole number within the limits."
         )
     return int(header[key])
 
@@ -136,8 +137,8 @@ def _alternatives(header: dict[str, str], m: int, notes: list[str]) -> tuple[lis
     if named and set(named) != set(ids):
         odd = min(set(named) ^ set(ids))
         raise InputError(
-            f"the header says NUMBER ALTERNATIVES: {m}, but it {'has a' if odd in named else 'has no'}"
-            f" line ALTERNATIVE NAME {odd}; correct the header."
+            f"the header says NUMBER ALTERNATIVES: {m}, but it has "
+            f"{'a' if odd in named else 'no'} line ALTERNATIVE NAME {odd}; correct the header."
         )
     names = [named.get(id_) or f"chore{id_}" for id_ in ids]
     uses = Counter(names)

@@ -1,0 +1,68 @@
+"""Numbers as people write them: decimal points and commas, thousands, currencies."""
+
+import re
+from collections.abc import Iterator
+from itertools import islice
+
+from .grid import SEP
+from .options import DecimalMark
+
+MARKS: dict[DecimalMark, str] = {"point": ".", "comma": ","}
+_GROUPING = " \u00a0\u202f\u2009'’"
+_UNIT = re.compile("[$€£¥₹%]")
+
+
+def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
+    whole = rf"[1-9][0-9]{{0,2}}(?:[{thousands}{_GROUPING}][0-9]{{3}})+|[0-9]+"
+    digits = rf"(?:{whole})(?:[{decimal}][0-9]*)?|[{decimal}][0-9]+"
+    return re.compile(rf"[-+−]?(?:{digits})(?:[eE][-+]?[0-9]+)?")
+
+
+_NUMBER = {"point": _pattern(".", ","), "comma": _pattern(",", ".")}
+_PLAIN = {
+    "point": str.maketrans("−", "-", "," + _GROUPING),
+    "comma": str.maketrans("−,", "-.", "." + _GROUPING),
+}
+
+
+def parse_number(cell: str, mark: DecimalMark) -> float | None:
+    """The cell's number with this decimal mark, if it is one."""
+    return float(cell.translate(_PLAIN[mark])) if _NUMBER[mark].fullmatch(cell) else None
+
+
+def is_number(cell: str) -> bool:
+    """Whether the cell is a number with either mark, and with or without a unit."""
+    bare = _UNIT.sub("", cell, count=1).strip()
+    return any(pattern.fullmatch(bare) for pattern in _NUMBER.values())
+
+
+def marks_that_fit(cell: str) -> list[DecimalMark]:
+    return [mark for mark in MARKS if _NUMBER[mark].fullmatch(cell)]
+
+
+def marked_numbers(rows: list[str], most: int = 10_000) -> list[str]:
+    """The first numbers that hold a point or a comma."""
+
+    def search() -> Iterator[str]:
+        for row in rows:
+            if "." in row or "," in row:
+                yield from (cell for cell in row.split(SEP) if "." in cell or "," in cell)
+
+    return list(filter(marks_that_fit, islice(search(), most)))
+
+
+def without_unit(rows: list[str], notes: list[str]) -> list[str]:
+    """The rows without a currency or percent sign, if every filled cell has the same one."""
+    first = next(filter(None, (row.strip(SEP) for row in rows)), "").partition(SEP)[0]
+    unit = _UNIT.search(first)
+    if not unit or not is_number(first):
+        return rows
+    bare = []
+    for row in rows:
+        cells = row.split(SEP)
+        numbers = [cell.removeprefix(unit[0]).removesuffix(unit[0]).strip() for cell in cells]
+        if any(cell and number in (cell, "") for cell, number in zip(cells, numbers, strict=True)):
+            return rows
+        bare.append(SEP.join(numbers))
+    notes.append(f"The sign {unit[0]} was dropped from every number.")
+    return bare

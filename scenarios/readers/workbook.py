@@ -1,0 +1,168 @@
+"""Excel workbooks."""
+
+import datetime
+import io
+import re
+import warnings
+import zipfile
+from collections.abc import Iterator
+from contextlib import closing
+from typing import Any
+
+from ...core.errors import InputError, suggest
+from ...core.limits import MAX_FILE_BYTES
+from .cells import UNCOMPUTED
+from .grid import MAX_GRID_CELLS, SEP, Grid, too_large
+from .options import ReadOptions, spelled
+from .text import quoted, shortened
+
+_LAST_ROW = 1_048_576
+_PADDED_WITH_ZEROS = re.compile("00+")
+
+
+def workbook_grid(data: bytes, options: ReadOptions, notes: list[str]) -> Grid:
+    """The cells of one sheet, with each formula's saved value."""
+    try:
+        _check_archive(data)
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # openpyxl warns of styles and extensions that it drops
+            return _read(data, options, notes)
+    except (InputError, MemoryError):
+        raise
+    except Exception:  # zipfile, the XML parser and openpyxl each fail in ways of their own
+        raise InputError(
+            "this is a damaged workbook, or no workbook at all; save it again as .xlsx or .csv."
+        ) from None
+
+
+def _check_archive(data: bytes) -> None:
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        # zipfile stops at the size that an entry states, so the sum is a true bound.
+        size = sum(entry.file_size for entry in archive.infolist())
+        if size > MAX_FILE_BYTES:
+            raise InputError(
+                f"the workbook unpacks to {size:,} bytes, past the limit of {MAX_FILE_BYTES:,}; "
+                "save the one sheet as .csv."
+            )
+        if "[Content_Types].xml" not in archive.namelist():
+            raise InputError(
+                "this is a zip archive or another program's spreadsheet, not an .xlsx workbook; "
+                "unpack it, or save it as .xlsx or .csv."
+            )
+
+
+def _read(data: bytes, options: ReadOptions, notes: list[str]) -> Grid:
+    with _open(data, saved_values=False) as book:
+        sheet = _choose_sheet(book.worksheets, options.sheet)
+        grid = Grid("row", captions=[("the sheet's name", sheet.title)])
+        formulas: set[int] = set()
+        grid.fill(_texts(sheet, options, formulas))
+    if formulas:
+        with _open(data, saved_values=True) as book:
+            _put_saved_values(grid, book[sheet.title], formulas, options, notes)
+    return grid
+
+
+def _open(data: bytes, *, saved_values: bool) -> "closing[Any]":
+    import openpyxl
+
+    return closing(
+        openpyxl.load_workbook(
+            io.BytesIO(data), read_only=True, data_only=saved_values, keep_links=False
+        )
+    )
+
+
+def _choose_sheet(sheets: list[Any], wanted: str | None) -> Any:
+    if wanted is not None:
+        known = {str(position): sheet for position, sheet in enumerate(sheets, 1)}
+        known |= {sheet.title.strip().casefold(): sheet for sheet in sheets}
+        if (sheet := known.get(wanted.strip().casefold())) is None:
+            choices = suggest(wanted, (sheet.title for sheet in sheets))
+            raise InputError(f"there is no sheet {shortened(wanted)}; {choices}")
+        return _within_limits(sheet)
+    claimed = {sheet.title: (sheet.max_row, sheet.max_column) for sheet in sheets}
+    visible = [sheet for sheet in sheets if sheet.sheet_state == "visible"] or sheets
+    filled = [sheet for sheet in visible if len(visible) == 1 or _is_filled(sheet)] or visible[:1]
+    if len(filled) > 1:
+        raise InputError(
+            f"the workbook has the sheets {quoted(sheet.title for sheet in filled)}; choose one, "
+            f"as in {spelled(sheet=filled[0].title)}."
+        )
+    return _within_limits(filled[0], claimed[filled[0].title])
+
+
+def _within_limits(sheet: Any, claimed: tuple[int | None, int | None] | None = None) -> Any:
+    rows, columns = claimed or (sheet.max_row, sheet.max_column)
+    if rows and columns and rows * columns > MAX_GRID_CELLS:
+        raise too_large(f"the sheet {shortened(sheet.title)}, of {rows:,} × {columns:,} cells,")
+    return sheet
+
+
+def _is_filled(sheet: Any) -> bool:
+    cells = 0
+    for _, row in _rows(sheet):
+        cells += len(row)
+        if cells > 1_000_000 or any(cell.value is not None for cell in row):
+            return True
+    return False
+
+
+def _rows(sheet: Any) -> Iterator[tuple[int, tuple[Any, ...]]]:
+    # Some programs state too small a size, and openpyxl would cut the table to it.
+    sheet.reset_dimensions()
+    for number, row in enumerate(sheet.iter_rows(), 1):
+        if number > _LAST_ROW:
+            raise too_large(f"the sheet {shortened(sheet.title)}")
+        if row:
+            yield number, row
+
+
+def _texts(sheet: Any, options: ReadOptions, formulas: set[int]) -> Iterator[tuple[int, str]]:
+    """The rows, with a mark for each formula. The numbers of those rows go into `formulas`."""
+    for number, row in _rows(sheet):
+        texts = [UNCOMPUTED if cell.data_type == "f" else _text(cell, options) for cell in row]
+        if UNCOMPUTED in texts:
+            formulas.add(number)
+        yield number, SEP.join(texts)
+
+
+def _put_saved_values(
+    grid: Grid, sheet: Any, formulas: set[int], options: ReadOptions, notes: list[str]
+) -> None:
+    rows = dict(zip(grid.lines, grid.rows, strict=True))
+    values = set()
+    for number, row in _rows(sheet):
+        if number in formulas:
+            texts = rows[number].split(SEP)
+            for column, cell in enumerate(row):
+                # A formula that gives the empty text has no value either, but it has a type.
+                if texts[column] == UNCOMPUTED and (
+                    cell.value is not None or cell.data_type == "str"
+                ):
+                    texts[column] = _text(cell, options)
+                    values.add(texts[column])
+            rows[number] = SEP.join(texts)
+    grid.keep_rows(lambda _: False)
+    grid.fill(rows.items())
+    if values == {"0"}:
+        notes.append(
+            "Every formula's saved value is 0, as in a workbook that was never calculated; if that "
+            "is wrong, open it in a spreadsheet and save it."
+        )
+
+
+def _text(cell: Any, options: ReadOptions) -> str:
+    value = cell.value
+    if value is None:
+        return ""
+    if isinstance(value, bool):
+        return str(value).upper()
+    if isinstance(value, int | float):
+        text = repr(value).removesuffix(".0")
+        if cell.has_style and _PADDED_WITH_ZEROS.fullmatch(cell.number_format):
+            return text.zfill(len(cell.number_format)) if text.isdigit() else text
+        return text.replace(".", ",") if options.decimal == "comma" else text
+    if isinstance(value, datetime.datetime):
+        return str(value).removesuffix(" 00:00:00")
+    return str(value).strip().replace(SEP, " ")
