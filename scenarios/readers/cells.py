@@ -102,7 +102,9 @@ class _CellReader:
 
     def _find_mark(self, grid: Grid, notes: list[str]) -> None:
         marked = marked_numbers(self.rows)
-        telling = [(cell, fits[0]) for cell in marked if len(fits := marks_that_fit(cell)) == 1]
+        telling: list[tuple[str, DecimalMark]] = [
+            (cell, fits[0]) for cell in marked if len(fits := marks_that_fit(cell)) == 1
+        ]
         if not telling:
             self.trusted = "" if grid.point == "doubtful" else "."
             if marked and grid.point == "likely":

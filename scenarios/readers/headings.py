@@ -41,6 +41,10 @@ def is_bookkeeping(heading: str) -> bool:
     return heading == "#" or _says(heading, f"{_TIME}|id|index|unnamed 0|[a-z]+ id")
 
 
+def is_remark(heading: str) -> bool:
+    return _says(heading, "(?:any )?(?:other )?(?:comment|note|remark)s?")
+
+
 def is_corner(heading: str) -> bool:
     """Whether this can only stand above names: it is no agent's and no chore's own name."""
     return (

@@ -23,7 +23,8 @@ _BATCH = 10_000
 def is_long(grid: Grid, options: ReadOptions) -> bool:
     """Whether the options, the headings or the first rows show a long table."""
     first = cells_of(grid.rows[0])
-    if options.layout or grid.own or is_own_corner(first[0]):
+    keyed_by_agent = grid.names == "both" and grid.lines[0] == 0
+    if options.layout or keyed_by_agent or is_own_corner(first[0]):
         return options.layout == "long"
     if None not in _roles(first)[1:] and len(first) > 2:
         return True

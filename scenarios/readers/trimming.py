@@ -31,14 +31,16 @@ def select_columns(
     grid: Grid, header: list[str], options: ReadOptions, notes: list[str]
 ) -> tuple[list[str], list[int]]:
     """Drop ignored and empty columns and even out the rows. Gives the headings and positions."""
-    width = max(len(header), *map(width_of, grid.rows))
+    # In JSON, a null at the end of a row is a cell like any other.
+    widths = (row.count(SEP) + 1 if grid.unit == "entry" else width_of(row) for row in grid.rows)
+    width = max(len(header), max(widths))
     headings = header + [""] * (width - len(header))
     positions = range(grid.first_column, grid.first_column + width)
     ignored = _matches(options.ignore, headings, positions, "column")
     if ignored:
         labels = (headings[column] or f"#{positions[column]}" for column in sorted(ignored))
         notes.append(f"Columns left out: {quoted(labels)}.")
-    nameless = {column for column in range(width) if not headings[column]}
+    nameless = {column for column in range(width) if header and not headings[column]}
     dropped = ignored | _empty_columns(grid, nameless - ignored)
     kept = [column for column in range(width) if column not in dropped]
     if not kept:
@@ -60,7 +62,7 @@ def _empty_columns(grid: Grid, candidates: set[int]) -> set[int]:
 
 def _check_widths(grid: Grid, header: list[str], kept: list[int]) -> None:
     """Refuse a row that is longer or shorter than the header; in a sheet, none is shorter."""
-    expected = len(header) or width_of(grid.rows[0])
+    expected = len(header) or (kept[-1] if grid.unit == "row" else grid.rows[0].count(SEP)) + 1
     needed = max((column + 1 for column in kept if column < expected), default=0)
     beyond = [column for column in kept if column >= expected]
     against = "the header" if header else grid.where(0)
@@ -146,6 +148,8 @@ def _count_titles(rows: list[str], options: ReadOptions) -> int:
             below = max(map(width_of, rows[position + 1 :]), default=0)
             if below and (below <= len(cells) or (cells[0] and is_corner(cells[0]))):
                 return position
+        if len(cells) > 2 and all(is_value(cell, options) for cell in cells[1:]):
+            break  # An agent's row: no header comes after it.
     # A header of one chore has a lone cell too.
     single_chore = lone and width_of(rows[lone]) == 2 and width_of(rows[lone - 1]) <= 2
     if single_chore and options.names in (None, "both"):

@@ -11,7 +11,7 @@ from ...core.instance import default_names
 from ...core.limits import check_size
 from .cells import Cells, is_value, read_cells, unknown_words, with_known_words
 from .grid import SEP, Grid
-from .headings import is_bookkeeping, is_corner, is_total, names_agents, names_chores
+from .headings import is_bookkeeping, is_corner, is_remark, is_total, names_agents, names_chores
 from .meaning import Numbers
 from .naming import checked_names, has_name_column
 from .options import ReadOptions, spelled
@@ -171,8 +171,9 @@ class WideTable:
             if any(is_value(cell, self.options) for cell in own):
                 continue
             filled = sum(map(bool, columns[column]))
-            free_text = 2 * len(own) > filled and all(spread[cell] == 1 for cell in own)
-            if is_bookkeeping(heading) or names_agents(heading) or (free_text and has_costs):
+            free_text = 2 * len(own) > max(filled, 2) and all(spread[cell] == 1 for cell in own)
+            headed = is_bookkeeping(heading) or names_agents(heading) or is_remark(heading)
+            if headed or (free_text and has_costs):
                 found.append(column)
         return found if len(found) < min(len(columns) - 1, 20) else []
 
