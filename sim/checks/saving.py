@@ -1,0 +1,71 @@
+"""A counterexample as JSON."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ...mechanisms.base import Mechanism
+from ...mechanisms.picking import PickingSequence
+from ...mechanisms.registry import BUILT_IN
+
+if TYPE_CHECKING:
+    from .counterexample import Bundle, Counterexample
+
+KIND, RESULT_KIND = "counterexample", "check"
+FORMAT_VERSION = 1
+
+
+def fields_of(example: Counterexample) -> dict[str, Any]:
+    agents, chores, takes_costs = example.agents, example.chores, example.mechanism.takes_costs
+
+    def reports(rows: Iterable[tuple[int, Any]]) -> dict[str, list]:
+        listed = ((agents[agent], np.asarray(row).tolist()) for agent, row in rows)
+        return {name: row if takes_costs else [chores[j] for j in row] for name, row in listed}
+
+    def named(bundle: Bundle) -> list[str] | dict[str, float]:
+        if isinstance(bundle, dict):
+            return {chores[chore]: chance for chore, chance in bundle.items()}
+        return [chores[chore] for chore in bundle]
+
+    lie_profile = example.lie_profile
+    return {
+        "mechanism": example.mechanism.name,
+        "settings": built_in_settings(example.mechanism),
+        "property": example.property,
+        "takes_costs": bool(takes_costs),
+        "agents": list(agents),
+        "chores": list(chores),
+        "costs": example.costs.tolist(),
+        "reports": reports(enumerate(example.reports)),
+        "misreports": reports(example.misreports.items()),
+        "truthful_bundles": {agents[i]: named(b) for i, b in example.truthful_bundles.items()},
+        "lie_bundles": {agents[i]: named(b) for i, b in example.lie_bundles.items()},
+        "truthful_costs": {agents[i]: cost for i, cost in example.truthful_costs.items()},
+        "lie_costs": {agents[i]: cost for i, cost in example.lie_costs.items()},
+        "basis": example.basis,
+        "case": example.case,
+        "lie_profile": None if lie_profile is None else reports(enumerate(lie_profile)),
+        "seed": example.seed,
+        "draws": example.draws,
+        "error_level": example.error_level,
+        "p_value": example.p_value,
+        "confirmed": example.confirmed,
+        "explanation": example.explain(),
+    }
+
+
+def built_in_settings(mechanism: Mechanism) -> dict[str, Any] | None:
+    """What `get_mechanism` needs to build it again; None unless it is one of ours, unaltered."""
+    settings = {key: value for key, value in vars(mechanism).items() if value is not None}
+    if type(mechanism) is not BUILT_IN.get(mechanism.name):
+        return None
+    if not all(isinstance(value, int | str | tuple | Fraction) for value in settings.values()):
+        return None
+    if isinstance(mechanism, PickingSequence):
+        return {"order": [agent + 1 for agent in mechanism.order]}
+    plain = {tuple: list, Fraction: str}
+    return {key: plain.get(type(value), type(value))(value) for key, value in settings.items()}

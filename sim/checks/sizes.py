@@ -1,0 +1,64 @@
+"""Which sizes to check when the caller leaves some open, and how to share the budget."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from itertools import product
+
+from ...core.errors import InputError
+from ...core.limits import check_size
+from .inquiry import Inquiry
+from .one_size import proof_steps
+from .table import log10_profiles
+
+_AGENTS = range(2, 5)
+_CHORES = range(2, 7)
+_MOST_SAMPLED = 6
+# Once some sizes are proved, sampling the next ones is only a courtesy.
+_SHARE_BESIDE_PROOFS = 0.2
+
+
+@dataclass
+class Plan:
+    to_prove: list[Inquiry] = field(default_factory=list)
+    to_sample: list[Inquiry] = field(default_factory=list)
+    refused: list[tuple[int, int]] = field(default_factory=list)
+    """Sizes that the mechanism's own settings rule out."""
+
+
+def plan_sizes(
+    inquiry_at: Callable[[int, int], Inquiry],
+    n_agents: int | None,
+    n_chores: int | None,
+    takes_costs: bool,
+) -> Plan:
+    """Sizes by their number of profiles, so none comes before one with fewer agents and chores."""
+    check_size(1 if n_agents is None else n_agents, 1 if n_chores is None else n_chores)
+    agents = _AGENTS if n_agents is None else [int(n_agents)]
+    chores = [1] * takes_costs + list(_CHORES) if n_chores is None else [int(n_chores)]
+    plan, refusals, spent = Plan(), [], 0.0
+    for size in sorted(product(agents, chores), key=lambda size: (log10_profiles(*size), size)):
+        try:
+            inquiry = inquiry_at(*size)
+        except InputError as error:
+            refusals.append(error)
+            plan.refused.append(size)
+            continue
+        steps = proof_steps(inquiry)
+        if not plan.to_sample and spent + steps <= inquiry.table_steps():
+            plan.to_prove.append(inquiry)
+            spent += steps
+        else:
+            plan.to_sample.append(inquiry)
+    if not plan.to_prove and not plan.to_sample:
+        raise refusals[0]
+    del plan.to_sample[_MOST_SAMPLED + 3 * (not plan.to_prove) :]
+    _share_out(plan.to_prove, 1.0)
+    _share_out(plan.to_sample, _SHARE_BESIDE_PROOFS if plan.to_prove else 1.0)
+    for inquiry in plan.to_sample:
+        inquiry.error_level /= len(plan.to_sample)
+    return plan
+
+
+def _share_out(inquiries: list[Inquiry], whole: float) -> None:
+    for inquiry in inquiries:
+        inquiry.share = whole / len(inquiries)
