@@ -1,7 +1,9 @@
 """The mechanism interface, the built-in mechanisms and their worst-case analysis."""
 
+from .analysis import Bound, Certificate, Design, bound, design
 from .base import Mechanism
 from .consecutive_pick import ConsecutivePick
+from .four_agent_sequence import FourAgentSequence
 from .hffd import HFFD
 from .min_cost import MinCost
 from .picking import PickingMechanism, PickingSequence
@@ -13,7 +15,11 @@ from .uniform_random import UniformRandom
 
 __all__ = [
     "HFFD",
+    "Bound",
+    "Certificate",
     "ConsecutivePick",
+    "Design",
+    "FourAgentSequence",
     "Mechanism",
     "MinCost",
     "PickingMechanism",
@@ -22,6 +28,8 @@ __all__ = [
     "RoundRobin",
     "SesquiRoundRobin",
     "UniformRandom",
+    "bound",
+    "design",
     "get_mechanism",
     "mechanism_names",
     "register_mechanism",

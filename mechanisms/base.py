@@ -55,7 +55,7 @@ class Mechanism(ABC):
 
     @classmethod
     def from_settings(cls, **settings: Any) -> Self:
-        """Build from `-p` options or a scenario file. Override where those are written otherwise."""
+        """Build from `-p` options or a scenario file. Override if those are spelled otherwise."""
         return cls(**settings)
 
     def __repr__(self) -> str:

@@ -69,7 +69,7 @@ class GuardedMechanism:
     def owners(self, reports: Array, rng: np.random.Generator | None = None) -> IntArray:
         """One allocation for valid reports. A lottery needs `rng`."""
         if self.order is not None:
-            return picks_and_owners(self.order, np.array(reports, dtype=np.int64, order="C"))[1]
+            return picks_and_owners(self.order, np.ascontiguousarray(reports, dtype=np.int64))[1]
         drawing = rng if self.randomized else _NO_DRAWS
         return self._ask(self.mechanism.allocate, owners_from, reports, drawing)
 

@@ -2,6 +2,7 @@
 
 import inspect
 from collections.abc import Callable, Mapping
+from fractions import Fraction
 from functools import cache
 from importlib.metadata import EntryPoint, entry_points
 from typing import Any
@@ -9,6 +10,7 @@ from typing import Any
 from ..core.errors import ChorelabError, InputError, suggest
 from .base import Mechanism, MechanismLike
 from .consecutive_pick import ConsecutivePick
+from .four_agent_sequence import FourAgentSequence
 from .function import FunctionMechanism
 from .hffd import HFFD
 from .min_cost import MinCost
@@ -29,6 +31,7 @@ BUILT_IN: dict[str, type[Mechanism]] = {
         RandomDecline,
         UniformRandom,
         PickingSequence,
+        FourAgentSequence,
         MinCost,
         HFFD,
     )
@@ -96,6 +99,22 @@ def get_mechanism(mechanism: MechanismLike, /, **settings: Any) -> Mechanism:
     if not callable(source) or inspect.isclass(source):
         raise InputError(f"{source!r} is neither a function nor a subclass of Mechanism.")
     return FunctionMechanism(source, **settings)
+
+
+def settings_for(mechanism: Mechanism) -> dict[str, Any] | None:
+    """The settings from which `get_mechanism` rebuilds a built-in mechanism; None for any other."""
+    kind = type(mechanism)
+    parameters = inspect.signature(kind).parameters
+    if BUILT_IN.get(mechanism.name) is not kind or vars(mechanism).keys() != parameters.keys():
+        return None
+    if isinstance(mechanism, PickingSequence):
+        return {"order": [agent + 1 for agent in mechanism.order]}
+    as_json: dict[type, Callable[[Any], Any]] = {tuple: list, Fraction: str}
+    return {
+        key: as_json.get(type(value), type(value))(value)
+        for key, value in vars(mechanism).items()
+        if value != parameters[key].default
+    }
 
 
 def is_mechanism_class(source: object) -> bool:

@@ -1,0 +1,86 @@
+"""The Mesa agent."""
+
+from functools import cached_property
+from typing import Any
+
+import mesa
+import numpy as np
+
+from ..core.arrays import Array, frozen
+from ..core.errors import InputError
+from ..core.seeds import derive_seed
+from ..mechanisms.guard import GuardedMechanism
+from .behaviour import Behaviour, is_honest
+from .search import BestResponse, Budget, Profile
+from .search.profile import truthful_report, validated_report
+from .view import PrivateSearch, View
+
+
+class StrategicAgent(mesa.Agent):
+    """An agent with private `costs`, who chooses reports by her `behaviour`.
+
+    `ChoreModel` makes these. The mechanism and the other agents see only what she reports.
+    """
+
+    def __init__(
+        self,
+        model: Any,
+        index: int,
+        name: str,
+        costs: Array,
+        behaviour: Behaviour,
+        *,
+        mechanism: GuardedMechanism,
+        budget: Budget,
+        seed: int,
+    ) -> None:
+        super().__init__(model)
+        self.index, self.name, self.behaviour = index, name, behaviour
+        self.costs = frozen(costs)
+        self.is_strategic = not is_honest(behaviour)
+        self.budget, self._mechanism, self._seed = budget, mechanism, seed
+        self._search = PrivateSearch(index, self.costs, budget, seed)
+        self._samples: Array | None = None
+
+    @cached_property
+    def truthful_report(self) -> Array:
+        return frozen(truthful_report(self._mechanism, self.costs))
+
+    @property
+    def report(self) -> tuple[float, ...]:
+        """What she reports now."""
+        model: Any = self.model
+        return model.current.reports[self.index]
+
+    def best_response(self, profile: Profile) -> BestResponse:
+        """Her best report against the others' in `profile`."""
+        return self._search.against(profile)
+
+    def believe(self, samples: Array) -> None:
+        """Take the profiles that were drawn from her belief."""
+        self._samples = frozen(samples)
+
+    def choose(self, profile: Profile) -> Array:
+        """Ask her behaviour for a report, showing it only what it may see."""
+        view = View(
+            agent=self.index,
+            costs=self.costs,
+            truthful_report=self.truthful_report,
+            report=profile.reports[self.index].copy(),  # a slice would lead back to all reports
+            rng=self._own_rng,
+            samples=self._samples,
+            _mechanism=self._mechanism,
+            _budget=self.budget,
+            _sight=(profile, self._search) if self.behaviour.sees_reports else None,
+        )
+        report = self.behaviour.choose(view)
+        try:
+            return validated_report(self._mechanism, report)
+        except InputError as error:
+            raise InputError(
+                f"The behaviour {self.behaviour.name} chose an invalid report. {error}"
+            ) from None
+
+    @cached_property
+    def _own_rng(self) -> np.random.Generator:
+        return np.random.default_rng(derive_seed(self._seed, "agent", self.index))

@@ -1,0 +1,71 @@
+"""The interface of behaviours, and the two simplest."""
+
+from abc import ABC, abstractmethod
+from typing import Any
+
+from .beliefs import Belief
+from .search.dispatch import regret
+from .view import View
+
+
+class Behaviour(ABC):
+    """How an agent chooses her report. A subclass need only write `choose`.
+
+    Every agent gets a copy of her own, so a behaviour may keep state on `self`.
+    """
+
+    name: str = "behaviour"
+
+    sees_reports: bool = False
+    """Whether her view shows everybody's current reports."""
+
+    deterministic: bool = False
+    """Whether the same reports always bring the same choice. Only then can play end early."""
+
+    belief: Belief | None = None
+    """If set, her view holds `samples` profiles drawn from it."""
+
+    samples: int = 50
+
+    def __init_subclass__(cls, **kwargs: Any) -> None:
+        super().__init_subclass__(**kwargs)
+        own = vars(cls)
+        if "name" not in own:
+            cls.name = cls.__name__
+        if "deterministic" not in own and ("choose" in own or "observe" in own):
+            cls.deterministic = False  # the parent's promise does not cover new code
+
+    @abstractmethod
+    def choose(self, view: View) -> Any:
+        """Her report for this round."""
+
+    def observe(self, bundle: tuple[int, ...], cost: float) -> None:  # noqa: B027
+        """Called after each round with the chores that she got, and what they cost her."""
+
+
+class Truthful(Behaviour):
+    """Always tells the truth, and does not count as free to deviate."""
+
+    name = "truthful"
+    deterministic = True
+
+    def choose(self, view: View) -> Any:
+        return view.truthful_report
+
+
+class BestResponder(Behaviour):
+    """Sees the current reports, and keeps hers unless another is strictly better."""
+
+    name = "best-responder"
+    sees_reports = True
+    deterministic = True
+
+    def choose(self, view: View) -> Any:
+        best = view.best_response()
+        return (
+            best.report if regret(view._seen()[0], best, view.costs, view._budget) else view.report
+        )
+
+
+def is_honest(behaviour: Behaviour) -> bool:
+    return type(behaviour).choose is Truthful.choose

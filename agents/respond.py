@@ -1,0 +1,51 @@
+"""The one door to the searches."""
+
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from ..core.instance import Instance, as_instance
+from ..core.limits import whole_number
+from ..mechanisms.base import MechanismLike
+from ..mechanisms.guard import guard
+from .search import DEFAULT_BUDGET, BestResponse, Budget, Profile, find_best_response
+from .search.profile import validated_reports
+
+
+def best_responses(
+    mechanism: MechanismLike,
+    instance: Instance,
+    agents: Iterable[int | str],
+    reports: Any,
+    budget: Budget,
+    seed: int,
+) -> Iterator[BestResponse]:
+    """`best_response` for several agents, who share the work on the profile."""
+    instance, seed = as_instance(instance), whole_number(seed, "The seed")
+    guarded = guard(mechanism, instance.n_agents, instance.n_chores)
+    if reports is None:
+        reports = guarded.truthful_reports(instance)
+    else:
+        reports = validated_reports(guarded, reports)
+    profile = Profile(guarded, reports, seed)
+    for agent in map(instance.agent_index, agents):
+        found = find_best_response(profile, agent, instance.costs_of(agent), budget, seed)
+        yield found._knowing(instance)
+
+
+def best_response(
+    mechanism: MechanismLike,
+    instance: Instance,
+    agent: int | str,
+    *,
+    reports: Any = None,
+    budget: Budget = DEFAULT_BUDGET,
+    seed: int = 0,
+) -> BestResponse:
+    """The report that costs `agent` least, while the others give `reports` or else the truth.
+
+    >>> from chorelab.mechanisms import RoundRobin
+    >>> lie = best_response(RoundRobin(), Instance([[1, 2, 3, 4], [3, 2, 4, 1]]), agent=1)
+    >>> lie.truthful_cost, lie.best_cost, lie.report, lie.exact
+    (5, 3, (1, 3, 0, 2), True)
+    """
+    return next(best_responses(mechanism, instance, [agent], reports, budget, seed))

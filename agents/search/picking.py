@@ -1,0 +1,137 @@
+"""The exact best response in a picking sequence."""
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from ...core.arrays import Array, IntArray
+from ...core.compiled import kernel, run_stoppable, stop_flag
+from ...core.costs import RELATIVE_TOLERANCE, as_integers
+from ...core.rankings import is_tie_break, tie_classes
+from .picking_kernel import FIELDS, cheapest_bundle
+
+_MEMORY_BYTES = 700_000_000
+# Words of state that the first pass may touch: it cannot be interrupted, so it must be brief.
+_FIRST_PASS_WORDS = 2**22
+_WIDENING = 16
+_ANY_RANKING = np.empty(0, dtype=np.int64)
+
+
+@dataclass
+class _Search:
+    order: IntArray
+    rankings: IntArray
+    agent: int
+    place: IntArray
+    costs: IntArray
+    states_left: int
+
+    def cheapest(self, ceiling: int, classes: IntArray) -> tuple[int, Array | None, bool]:
+        """Passes of growing width, each pruned by the best bundle so far, until one is proof."""
+        m = len(self.order)
+        row_words = FIELDS + 2 * ((m + 63) // 64)
+        # Two layers of twice the width each, one more while a layer grows, and the hash table.
+        widest = max(1, _MEMORY_BYTES // (8 * (5 * row_words + 6)))
+        width = first_width = max(1, min(widest, _FIRST_PASS_WORDS // (m * row_words)))
+        problem = (self.order, self.rankings, self.agent, self.place, self.costs, classes)
+        best = None
+        while True:
+            one_pass = partial(cheapest_bundle, *problem, ceiling, width, self.states_left)
+            try:
+                found = one_pass(stop_flag()) if width == first_width else run_stoppable(one_pass)
+            except MemoryError:
+                return ceiling, best, False
+            cost, bundle, least_dropped, visited = found
+            if cost < ceiling:
+                ceiling, best = cost, bundle
+            self.states_left -= visited
+            if least_dropped >= ceiling or self.states_left <= 0 or width == widest:
+                return ceiling, best, least_dropped >= ceiling
+            width = min(widest, width * _WIDENING)
+
+
+def best_picking_report(
+    order: IntArray, rankings: IntArray, agent: int, costs: Array, truthful_cost: float, states: int
+) -> tuple[IntArray, bool]:
+    """Her best ranking, and whether that is proved. Her row of `rankings` must be the truth."""
+    truth = rankings[agent]
+    place = truth.argsort()
+    weights, ceiling, unit = _weights(costs[truth], truthful_cost)
+    search = _Search(order, rankings, agent, place, weights, min(states, 2**62))
+    cost, bundle, exact = search.cheapest(ceiling, _ANY_RANKING)
+    if bundle is None:
+        return truth, exact
+    report = _report_for(order, rankings, agent, place, bundle)
+    ascending = weights // unit
+    may_tie = costs.dtype.kind == "f" or (ascending[1:] == ascending[:-1]).any()
+    if may_tie and not is_tie_break(report, costs):
+        classes = tie_classes(costs)[truth]
+        if classes[-1] < len(classes) - 1:
+            slack = int(cost * RELATIVE_TOLERANCE) if costs.dtype.kind == "f" else 0
+            as_good = min(ceiling, (cost // unit + 1) * unit + slack)
+            if (bundle := search.cheapest(as_good, classes)[1]) is not None:
+                report = _report_for(order, rankings, agent, place, bundle)
+    return report, exact
+
+
+def _weights(ascending: Array, truthful_cost: float) -> tuple[IntArray, int, int]:
+    """Integer costs for the kernel, the total that a gain stays below, and the unit of cost."""
+    m = len(ascending)
+    if ascending.dtype.kind == "f":
+        # A chore that costs the whole truthful bundle is useless whatever it costs, and capping
+        # it keeps the precision for the chores that matter.
+        weights, exponent = as_integers(np.minimum(ascending, truthful_cost))
+        ceiling = np.ldexp(truthful_cost, exponent) * (1 - RELATIVE_TOLERANCE)
+        return np.maximum.accumulate(weights), int(ceiling), 1
+    unit = m * m
+    if int(ascending[-1]) * m * unit >= 2**62:
+        return ascending, int(truthful_cost), 1
+    # Of equally cheap bundles this favours the one highest in her true ranking.
+    return ascending * unit + np.arange(m), int(truthful_cost) * unit, unit
+
+
+@kernel
+def _report_for(
+    order: IntArray, rankings: IntArray, agent: int, place: IntArray, bundle: Array
+) -> IntArray:
+    """A ranking that wins `bundle`: the truth, with chores moved up only as far as they must be."""
+    m = len(order)
+    truth = rankings[agent]
+    # How many of her picks come before another agent reaches for each chore.
+    deadline = np.full(m, m)
+    looked_at = np.zeros(len(rankings), np.int64)
+    picks = 0
+    for picker in order:
+        if picker == agent:
+            picks += 1
+            continue
+        while True:
+            chore = place[rankings[picker, looked_at[picker]]]
+            looked_at[picker] += 1
+            if deadline[chore] == m:
+                deadline[chore] = picks
+                if not bundle[chore]:
+                    break
+    # From her last pick back, put off the chore that she likes least of those that can wait.
+    plan = np.empty(picks, np.int64)
+    unplanned = bundle.copy()
+    for pick in range(picks - 1, -1, -1):
+        chore = m - 1
+        while not (unplanned[chore] and deadline[chore] > pick):
+            chore -= 1
+        plan[pick], unplanned[chore] = chore, False
+    report = np.empty(m, np.int64)
+    listed = np.zeros(m, np.bool_)
+    length, next_true = 0, 0
+    for pick in range(picks + 1):
+        # Chores that are gone by now keep their true places.
+        while next_true < m and (listed[next_true] or deadline[next_true] <= pick):
+            if not listed[next_true]:
+                report[length] = truth[next_true]
+                length += 1
+            next_true += 1
+        if pick < picks:
+            report[length], listed[plan[pick]] = truth[plan[pick]], True
+            length += 1
+    return report

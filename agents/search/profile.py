@@ -1,0 +1,86 @@
+"""A profile of reports and its outcome: all that is public in a game."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ...core.allocation import bundle_cost
+from ...core.arrays import Array, FloatArray, IntArray, frozen, with_row
+from ...core.costs import cost_vector, validated_table
+from ...core.errors import InputError
+from ...core.rankings import rank, validated_rankings
+from ...mechanisms.guard import GuardedMechanism
+from .sampling import common_draws, frequencies
+
+_ESTIMATE_DRAWS = 400
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """Who gets what: `owners` where that is certain, and else `chances[i, j]`.
+
+    Chances that were estimated keep the `draws` behind them.
+    """
+
+    owners: IntArray | None = None
+    chances: FloatArray | None = None
+    draws: IntArray | None = None
+
+    @classmethod
+    def from_draws(cls, draws: IntArray, n_agents: int) -> "Outcome":
+        return cls(chances=frequencies(draws, n_agents), draws=draws)
+
+    def cost(self, agent: int, costs: Array) -> float:
+        """What `agent`'s share costs under `costs`, in expectation for a lottery."""
+        if self.owners is not None:
+            return bundle_cost(costs, self.owners, agent)
+        assert self.chances is not None
+        return float((self.chances[agent] * costs).sum())
+
+
+class Profile:
+    """Everybody's reports to one mechanism. It never changes, and holds nobody's private costs."""
+
+    def __init__(self, mechanism: GuardedMechanism, reports: Array, seed: int = 0) -> None:
+        self.mechanism = mechanism
+        self.reports = frozen(reports) if reports.flags.writeable else reports
+        self.seed = seed
+
+    @cached_property
+    def outcome(self) -> Outcome:
+        mechanism = self.mechanism
+        if not mechanism.randomized:
+            return Outcome(owners=mechanism.replay(self.reports))
+        if mechanism.has_probabilities:
+            return Outcome(chances=mechanism.probabilities(self.reports))
+        mechanism.replay(self.reports, self.seed)  # only to see that its draws can be repeated
+        draws = common_draws(mechanism, self.reports, self.seed, _ESTIMATE_DRAWS)
+        return Outcome.from_draws(draws, mechanism.n_agents)
+
+    def with_report(self, agent: int, report: Array) -> "Profile":
+        """The profile after `agent` reports this instead; the same object if nothing changes."""
+        if (self.reports[agent] == report).all():
+            return self
+        return Profile(self.mechanism, with_row(self.reports, agent, report), self.seed)
+
+
+def truthful_report(mechanism: GuardedMechanism, costs: Array) -> Array:
+    return costs if mechanism.takes_costs else rank(costs)
+
+
+def validated_report(mechanism: GuardedMechanism, report: Any) -> Array:
+    """One report of the kind and length that the mechanism takes."""
+    row = cost_vector(report) if mechanism.takes_costs else validated_rankings([report])[0]
+    if len(row) != mechanism.n_chores:
+        raise InputError(f"A report covers {len(row)} chores, not all {mechanism.n_chores}.")
+    return row
+
+
+def validated_reports(mechanism: GuardedMechanism, reports: Any) -> Array:
+    """One such report an agent."""
+    rows = validated_table(reports) if mechanism.takes_costs else validated_rankings(reports)
+    if rows.shape != (size := (mechanism.n_agents, mechanism.n_chores)):
+        raise InputError(f"The reports have the shape {np.shape(rows)}, not {size}.")
+    return rows

@@ -1,0 +1,58 @@
+"""Comparing reports under a lottery that can only be sampled."""
+
+import numpy as np
+
+from ...core.arrays import Array, FloatArray, IntArray
+from ...mechanisms.guard import GuardedMechanism
+
+# Shares of her wealth that the bettor of `gain_p_value` stakes; the test averages over them.
+_STAKES = np.array([0.95, *(0.7 * 0.5**power for power in range(9))])
+
+
+def common_draws(mechanism: GuardedMechanism, reports: Array, seed: int, count: int) -> IntArray:
+    """`count` independent allocations. With one seed, draw d has the same luck for any reports."""
+    bits = np.random.Philox(seed)
+    rng, state = np.random.Generator(bits), bits.state
+    draws = np.empty((count, mechanism.n_chores), dtype=np.int64)
+    for draw in range(count):
+        state["state"]["counter"][3] = draw  # a stream of its own, at no cost of seeding
+        bits.state = state
+        draws[draw] = mechanism.owners(reports, rng)
+    return draws
+
+
+def costs_by_draw(draws: IntArray, agent: int, costs: Array) -> Array:
+    return np.where(draws == agent, costs, 0).sum(axis=1)
+
+
+def sampled_costs(
+    mechanism: GuardedMechanism, reports: Array, agent: int, costs: Array, seed: int, count: int
+) -> Array:
+    """What `agent` pays in each of the `common_draws`."""
+    return costs_by_draw(common_draws(mechanism, reports, seed, count), agent, costs)
+
+
+def frequencies(draws: IntArray, n_agents: int) -> FloatArray:
+    """The share of draws in which agent i got chore j."""
+    count, m = draws.shape
+    cells = np.bincount((draws * m + np.arange(m)).ravel(), minlength=n_agents * m)
+    return cells.reshape(n_agents, m) / count
+
+
+def gain_p_value(gains: Array, most_lost: float) -> float:
+    """A p-value against "the mean gain is at most zero", for independent gains ≥ -`most_lost`.
+
+    Somebody who stakes a fixed share of her wealth on every draw cannot expect to grow richer
+    unless the mean is positive, so by Markov's inequality one over her wealth is a p-value.
+    Unlike a t-test this holds at any sample size, also when a rare draw is very costly.
+    """
+    if most_lost <= 0:
+        return 1.0
+    log_wealth = np.log1p(_STAKES[:, None] * (gains / most_lost)).sum(axis=1)
+    log_mean = np.logaddexp.reduce(log_wealth) - np.log(len(_STAKES))
+    return float(np.exp(-max(log_mean, 0.0)))
+
+
+def standard_error(values: Array) -> float:
+    """Of the mean of independent values; zero if there is only one."""
+    return float(np.std(values, ddof=1) / np.sqrt(len(values))) if len(values) > 1 else 0.0
