@@ -1,0 +1,196 @@
+"""The Mesa model: agents report, the mechanism allocates, and an observer measures."""
+
+import math
+from collections.abc import Sequence
+
+import mesa
+import numpy as np
+
+from ..agents import Budget, StrategicAgent
+from ..agents.beliefs import costs_on_samples, draw_profiles, validated_belief
+from ..agents.registry import BehaviourLike, fresh_behaviour
+from ..agents.search import DEFAULT_BUDGET, Profile
+from ..agents.search.sampling import standard_error
+from ..core.allocation import Allocation
+from ..core.arrays import Array
+from ..core.costs import saving
+from ..core.errors import InputError
+from ..core.instance import Instance, as_instance
+from ..core.limits import whole_number
+from ..core.seeds import derive_seed
+from ..core.share import Share, maximin_shares
+from ..mechanisms.base import MechanismLike
+from ..mechanisms.guard import GuardedMechanism, guard
+from . import dynamics
+from .dynamics import Activation, Ending, Start
+from .measures import Estimate, Measures
+from .reporters import new_collector
+
+DEFAULT_SHARE_STEPS = 10_000_000
+DEFAULT_DRAWS = 400
+_FRESH_SAMPLES = 200
+
+
+class ChoreModel(mesa.Model):
+    """Agents who share chores through a mechanism. A step is one round of play.
+
+    `behaviours` is one behaviour for all, or one an agent. `shares` saves computing the maximin
+    shares again, and `draws` is the sample behind a lottery's worst MMS ratio. `truthful` holds
+    the measures of truthful play, and `current` those of the latest reports.
+
+    >>> model = ChoreModel(Instance([[1, 2, 3, 4], [3, 2, 4, 1]]), "round-robin")
+    >>> [lie.gain for lie in model.truthful.best_responses]
+    [0, 2]
+    >>> model.play().outcome, model.current.costs
+    ('cycle', (4, 3))
+    """
+
+    def __init__(
+        self,
+        instance: Instance,
+        mechanism: MechanismLike | GuardedMechanism,
+        behaviours: BehaviourLike | Sequence[BehaviourLike] = "best-responder",
+        *,
+        activation: Activation = "fixed",
+        start: Start = "truth",
+        max_rounds: int = 100,
+        seed: int = 0,
+        budget: Budget = DEFAULT_BUDGET,
+        shares: Sequence[Share] | None = None,
+        draws: int = DEFAULT_DRAWS,
+    ) -> None:
+        super().__init__(rng=whole_number(seed, "The seed"))
+        self.instance = instance = as_instance(instance)
+        self._mechanism = guard(mechanism, instance.n_agents, instance.n_chores)
+        self.mechanism = self._mechanism.mechanism
+        self.activation = dynamics.one_of(activation, Activation, "activation")
+        self.max_rounds = whole_number(max_rounds, "The number of rounds", 1)
+        self._root_seed, self._draws = int(seed), whole_number(draws, "The number of draws", 2)
+        self.shares = tuple(shares or maximin_shares(instance, steps=DEFAULT_SHARE_STEPS))
+        if len(self.shares) != instance.n_agents:
+            raise InputError(f"There are {len(self.shares)} shares for {instance.n_agents} agents.")
+        self.players = self._make_players(behaviours, budget)
+        self._movers = [player for player in self.players if player.is_strategic]
+        self.strategic = tuple(player.index for player in self._movers)
+
+        self._profile = Profile(self._mechanism, self._mechanism.truthful_reports(instance), seed)
+        self.truthful = self.current = self._measure(self._profile)
+        start_at = dynamics.one_of(start, Start, "start")
+        self._move_to(dynamics.starting_profile(start_at, self._profile, self.strategic, self.rng))
+        self.round = 0
+        self.ending: Ending | None = None
+        self._history = [self.current.reports]
+        self.datacollector = new_collector()
+        self.datacollector.collect(self)
+
+    def step(self) -> None:
+        """Let every strategic agent choose once. After play has ended, this does nothing."""
+        if self.ending is not None:
+            return
+        movers, profile = self._movers, self._profile
+        if self.activation == "random":  # from `rng`, whose stream is the same on every Mesa
+            movers = [movers[i] for i in self.rng.permutation(len(movers))]
+        for player in movers:
+            if self.round == 0 and player.behaviour.belief is not None:
+                player.believe(self._sample_belief(player, player.behaviour.samples, "belief"))
+            seen = self._profile if self.activation == "simultaneous" else profile
+            profile = profile.with_report(player.index, player.choose(seen))
+        self._move_to(profile)
+        self.round += 1
+        self._tell_outcomes()
+        self.datacollector.collect(self)
+        self.ending = self._judge()
+        self._history.append(self.current.reports)
+        self.running = self.ending is None
+
+    def play(self) -> Ending:
+        """Step until play ends, and say how."""
+        while self.ending is None:
+            self.step()
+        return self.ending
+
+    @property
+    def allocation(self) -> Allocation:
+        """The allocation of the current reports; under a lottery, this round's draw."""
+        rng = np.random.default_rng(derive_seed(self._root_seed, "round", self.round))
+        return Allocation(self.instance, self._mechanism.owners(self._profile.reports, rng))
+
+    @property
+    def social_cost_ratio(self) -> float:
+        """The social cost over that of truthful play; 1 if both are 0."""
+        now, truthful = self.current.social_cost, self.truthful.social_cost
+        return now / truthful if truthful else (math.inf if now else 1.0)
+
+    @property
+    def honest_loss(self) -> float:
+        """What the honest agents together pay above their cost under truthful play."""
+        honest = (player.index for player in self.players if not player.is_strategic)
+        return sum(saving(self.current.costs[i], self.truthful.costs[i]) for i in honest)
+
+    def expected_gain(self, agent: int | str) -> Estimate | None:
+        """What a believer's report saves her on fresh samples from her belief; may be negative."""
+        player = self.players[self.instance.agent_index(agent)]
+        if player.behaviour.belief is None:
+            return None
+        samples = self._sample_belief(player, max(_FRESH_SAMPLES, player.behaviour.samples), "test")
+        seed = derive_seed(self._root_seed, "test draws", player.index)
+        truthful, reported = (
+            costs_on_samples(self._mechanism, samples, player.index, player.costs, report, seed)
+            for report in (player.truthful_report, self._profile.reports[player.index])
+        )
+        gains = np.array(list(map(saving, truthful, reported)))
+        return Estimate(float(gains.mean()), standard_error(gains))
+
+    def _judge(self) -> Ending | None:
+        """How play ends after this round, if it does."""
+        now, movers = self.current, self.strategic
+        predictable = all(player.behaviour.deterministic for player in self._movers)
+        if not predictable and self.round < self.max_rounds:
+            return None  # a learner may leave an equilibrium as she came, by chance
+        could_gain = sum(now.regrets[i] > 0 for i in movers)
+        if not could_gain and all(now.best_responses[i].exact for i in movers):
+            return dynamics.equilibrium(self.round)
+        if predictable and now.reports == self._history[-1]:
+            return dynamics.round_limit(self.round, True, could_gain)
+        if predictable and self.activation != "random" and now.reports in self._history:
+            return dynamics.cycle(self._history[self._history.index(now.reports) :])
+        if self.round >= self.max_rounds:
+            return dynamics.round_limit(self.round, False, could_gain)
+        return None
+
+    def _tell_outcomes(self) -> None:
+        if self._movers:
+            allocation = self.allocation
+            for player in self._movers:
+                i = player.index
+                player.behaviour.observe(allocation.bundles[i], allocation.costs[i])
+
+    def _sample_belief(self, player: StrategicAgent, count: int, use: str) -> Array:
+        rng = np.random.default_rng(derive_seed(self._root_seed, use, player.index))
+        truth = self._mechanism.truthful_reports(self.instance)
+        belief = validated_belief(player.behaviour.belief)
+        return draw_profiles(belief, self._mechanism, truth, count, rng)
+
+    def _move_to(self, profile: Profile) -> None:
+        if profile is not self._profile:
+            self._profile, self.current = profile, self._measure(profile)
+
+    def _measure(self, profile: Profile) -> Measures:
+        return Measures(profile, self.instance, self.players, self.shares, self._draws)
+
+    def _make_players(
+        self, behaviours: BehaviourLike | Sequence[BehaviourLike], budget: Budget
+    ) -> tuple[StrategicAgent, ...]:
+        names = self.instance.agents
+        if isinstance(behaviours, str) or not isinstance(behaviours, Sequence):
+            behaviours = [behaviours] * len(names)
+        if len(behaviours) != len(names):
+            raise InputError(f"There are {len(behaviours)} behaviours for {len(names)} agents.")
+        common = {"mechanism": self._mechanism, "budget": budget, "seed": self._root_seed}
+        players = tuple(
+            StrategicAgent(self, i, name, self.instance.costs_of(i), fresh_behaviour(b), **common)
+            for i, (name, b) in enumerate(zip(names, behaviours, strict=True))
+        )
+        # Mesa 3.3.1 would keep every model alive in this table.
+        getattr(mesa.Agent, "_ids", {}).pop(self, None)
+        return players
