@@ -1,0 +1,19 @@
+"""Scenarios, cost generators, file readers, the runner and its results."""
+
+from .generators import get_generator
+from .loading import load_scenario
+from .readers import read_instance, write_instance
+from .results import Results, load_results
+from .runner import run
+from .schema import Scenario
+
+__all__ = [
+    "Results",
+    "Scenario",
+    "get_generator",
+    "load_results",
+    "load_scenario",
+    "read_instance",
+    "run",
+    "write_instance",
+]

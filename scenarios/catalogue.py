@@ -1,0 +1,42 @@
+"""Everything that a scenario or a command can name."""
+
+import inspect
+from typing import Any
+
+from ..agents.registry import known_behaviours
+from ..core.errors import InputError
+from ..mechanisms.registry import find_source, mechanism_names
+from . import generators
+from .loading import built_in_scenarios, load_scenario
+
+Entry = dict[str, Any]
+
+
+def catalogue() -> dict[str, list[Entry]]:
+    return {
+        "mechanisms": [_mechanism(name) for name in mechanism_names()],
+        "generators": [_entry(name, one, skip=3) for name, one in generators.BUILT_IN.items()],
+        "behaviours": [_entry(name, kind) for name, kind in known_behaviours().items()],
+        "scenarios": [
+            {"name": name, "parameters": [], "description": load_scenario(path).description}
+            for name, path in built_in_scenarios().items()
+        ],
+    }
+
+
+def _mechanism(name: str) -> Entry:
+    try:
+        source = find_source(name)
+    except InputError as error:  # one broken plugin must not hide the others
+        return {"name": name, "parameters": [], "description": str(error)}
+    entry = _entry(name, source, skip=0 if inspect.isclass(source) else 1)
+    return entry | {"claims_strategyproof": getattr(source, "claims_strategyproof", None)}
+
+
+def _entry(name: str, source: Any, skip: int = 0) -> Entry:
+    parameters = list(inspect.signature(source).parameters)[skip:] if callable(source) else []
+    return {
+        "name": name,
+        "parameters": [parameter for parameter in parameters if parameter != "rng"],
+        "description": (source.__doc__ or "").strip().partition("\n")[0].replace("`", ""),
+    }

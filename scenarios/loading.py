@@ -1,0 +1,70 @@
+"""Scenarios from files, and the built-in ones."""
+
+import os
+import tomllib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from ..core.errors import InputError, suggest
+from ..core.files import PathLike
+from ..mechanisms.registry import canonical
+from .readers import decode_text
+from .schema import Scenario
+from .spec import key_name
+
+_BUILT_IN = Path(__file__).parent / "builtin"
+_MAX_SCENARIO_BYTES = 10_000_000
+
+
+def built_in_scenarios() -> dict[str, Path]:
+    return {path.stem: path for path in sorted(_BUILT_IN.glob("*.toml"))}
+
+
+def load_scenario(source: PathLike) -> Scenario:
+    """A scenario from a TOML file or a built-in name.
+
+    Any other file is read as costs, on which the paper's four mechanisms are compared.
+    """
+    path, built_in = Path(source), built_in_scenarios()
+    if not os.path.isfile(path):
+        if canonical(str(source)) in built_in:
+            return load_scenario(built_in[canonical(str(source))])
+        if path.suffix:
+            raise InputError(f"{source}: there is no such file.")
+        raise InputError(
+            f"There is no file or built-in scenario {str(source)!r}; {suggest(path.name, built_in)}"
+        )
+    if path.suffix.casefold() != ".toml":
+        return Scenario(name=path.stem, costs={"file": path})
+    with naming_the_file(path):
+        keys = _read_toml(path)
+        for table in (value for key, value in keys.items() if key_name(key) == "costs"):
+            for key in table if isinstance(table, dict) else ():
+                if key_name(key) == "file":
+                    table[key] = path.parent / str(table[key]).replace("\\", "/")
+        named = any(key_name(key) == "name" for key in keys)
+        return Scenario(**keys) if named else Scenario(name=path.stem, **keys)
+
+
+@contextmanager
+def naming_the_file(path: PathLike) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def _read_toml(path: Path) -> dict[str, Any]:
+    try:
+        if path.stat().st_size > _MAX_SCENARIO_BYTES:
+            raise InputError(f"A scenario file is limited to {_MAX_SCENARIO_BYTES:,} bytes.")
+        text = decode_text(path.read_bytes())
+        return tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n"))
+    except OSError as error:
+        raise InputError(f"It cannot be read: {error.strerror}.") from None
+    except InputError:
+        raise
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"This is not valid TOML: {error}.") from None
