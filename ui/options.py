@@ -1,11 +1,13 @@
 """Options that several commands share, so that they are spelled alike everywhere."""
 
 from contextlib import suppress
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 if TYPE_CHECKING:
+    from ..agents import Budget
     from ..mechanisms import Mechanism
 
 MechanismName = Annotated[
@@ -34,6 +36,37 @@ TimeLimit = Annotated[
     float | None,
     typer.Option("--time-limit", min=0, metavar="SECONDS", help="Stop with a bracket after this."),
 ]
+States = Annotated[
+    int | None,
+    typer.Option("--states", min=1, help="The most states of an exact search for one lie."),
+]
+Calls = Annotated[
+    int | None,
+    typer.Option("--calls", min=1, help="The most calls of the mechanism in any other search."),
+]
+Plugins = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--plugin",
+        metavar="FILE",
+        help="A Python file or module with mechanisms or behaviours to name. May be repeated.",
+    ),
+]
+Folder = Annotated[Path, typer.Argument(metavar="FOLDER", help="A folder that `run` wrote.")]
+
+
+def chosen_budget(states: int | None, calls: int | None) -> "Budget":
+    from ..agents import Budget
+
+    return Budget(states=states or Budget.states, calls=calls or Budget.calls)
+
+
+def load_plugins(plugins: list[str] | None) -> None:
+    from ..agents.registry import register_behaviours
+    from ..mechanisms.plugins import load_plugin
+
+    for plugin in plugins or ():
+        register_behaviours(load_plugin(plugin))
 
 
 def chosen_mechanism(name: str, parameters: list[str] | None) -> "Mechanism":

@@ -1,0 +1,65 @@
+"""`chorelab inspect`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ..console import note, print_json, say
+from ..options import AsJson, Folder, Plugins, load_plugins, parse_settings
+
+
+def inspect(
+    folder: Folder,
+    instance: Annotated[
+        str, typer.Argument(metavar="INSTANCE", help="As in results.csv, such as 4x20-17.")
+    ],
+    mechanism: Annotated[
+        str | None,
+        typer.Option(
+            "--mechanism", "-m", metavar="NAME", help="As in results.csv; else the first."
+        ),
+    ] = None,
+    at: Annotated[
+        list[str] | None,
+        typer.Option(metavar="KEY=VALUE", help="The value of a swept key. May be repeated."),
+    ] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Save the instance as CSV or JSON.")
+    ] = None,
+    plugins: Plugins = None,
+    as_json: AsJson = False,
+) -> None:
+    """Regenerate one instance of saved results, and examine it."""
+    from ...scenarios import load_results, write_instance
+    from ..stories import game_as_json, lie_as_json, tell_game, tell_lies
+
+    load_plugins(plugins)
+    results = load_results(folder)
+    label = mechanism or results.summary.mechanism[0]
+    row = {**parse_settings(at), "instance": instance, "mechanism": label}
+    if out is not None:  # first, because it is most wanted where the mechanism fails
+        write_instance(results.instance(row), out)
+        note(f"The instance is saved in {out}")
+    model = results.regenerate(row)
+    costs, lies, of_costs = (
+        model.instance,
+        model.truthful.best_responses,
+        model.mechanism.takes_costs,
+    )
+    if as_json:
+        return print_json(
+            {
+                "instance": instance,
+                "mechanism": label,
+                "chores": costs.chores,
+                "costs": costs.costs.tolist(),
+                "agents": [lie_as_json(costs, lie, of_costs) for lie in lies],
+                "play": game_as_json(model) if model.round else None,
+            }
+        )
+    say(f"{costs}\n\nUnder {label}:")
+    tell_lies(costs, lies, of_costs)
+    if model.round:
+        say()
+        tell_game(model)

@@ -1,0 +1,54 @@
+"""`chorelab manipulate`."""
+
+from typing import Annotated, Any
+
+import typer
+
+from ..console import print_json, progress
+from ..options import (
+    AsJson,
+    Calls,
+    MechanismName,
+    Parameters,
+    Seed,
+    States,
+    chosen_budget,
+    chosen_mechanism,
+)
+from ..table_options import reads_table
+
+
+@reads_table
+def manipulate(
+    instance: Any,
+    mechanism: MechanismName,
+    parameters: Parameters = None,
+    agent: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Only this agent, by name or from 1.")
+    ] = None,
+    states: States = None,
+    calls: Calls = None,
+    seed: Seed = 0,
+    as_json: AsJson = False,
+) -> None:
+    """Find each agent's best lie while the others are truthful."""
+    from ...agents.respond import best_responses
+    from ..stories import lie_as_json, tell_lies
+
+    chosen, budget = chosen_mechanism(mechanism, parameters), chosen_budget(states, calls)
+    agents = instance.agents if agent is None else [_named(instance.agents, agent)]
+    lies = []
+    with progress("Searching") as update:
+        for lie in best_responses(chosen, instance, agents, None, budget, seed):
+            lies.append(lie)
+            update(len(lies), len(agents))
+    if as_json:
+        found = [lie_as_json(instance, lie, chosen.takes_costs) for lie in lies]
+        return print_json({"mechanism": chosen.name, "agents": found, "notes": instance.notes})
+    tell_lies(instance, lies, chosen.takes_costs)
+
+
+def _named(names: tuple[str, ...], agent: str) -> str:
+    """A name always wins over a number."""
+    by_number = {str(number): name for number, name in enumerate(names, start=1)}
+    return agent if agent in names else by_number.get(agent, agent)

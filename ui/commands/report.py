@@ -1,0 +1,41 @@
+"""`chorelab report`."""
+
+from typing import TYPE_CHECKING, Any
+
+from ..console import note, print_json, print_table, say
+from ..options import AsJson, Folder
+
+if TYPE_CHECKING:
+    from ...scenarios import Results
+
+
+def report(folder: Folder, as_json: AsJson = False) -> None:
+    """Show saved results, and draw their report again."""
+    from ...scenarios import load_results
+
+    show_results(load_results(folder), as_json)
+
+
+def show_results(results: "Results", as_json: bool) -> None:
+    from ..report import write_report
+    from ..summary_text import caveats, summary_tables
+
+    page = write_report(results)
+    for sentence in results.manifest["notes"]:
+        note(sentence)
+    if as_json:
+        summary: Any = results.summary.astype(object)
+        print_json(
+            {
+                "name": results.manifest["scenario"]["name"],
+                "seed": results.manifest["seed"],
+                "summary": summary.where(summary.notna(), None).to_dict("records"),
+                "notes": [*results.manifest["notes"], *caveats(results)],
+            }
+        )
+    else:
+        for table in summary_tables(results):
+            print_table(table.header, table.rows, table.title)
+            say()
+        say("\n".join(caveats(results)))
+    note(f"The tables are in {results.folder}, and the report is {page}")

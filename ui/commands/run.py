@@ -1,0 +1,52 @@
+"""`chorelab run`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ..console import note, progress
+from ..options import AsJson, Plugins, load_plugins
+
+
+def run(
+    scenario: Annotated[
+        str,
+        typer.Argument(
+            metavar="SCENARIO", help="A TOML file, a built-in name, or a file of costs or bids."
+        ),
+    ],
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="FOLDER", help="Where results go; by default results/SCENARIO."),
+    ] = None,
+    jobs: Annotated[int, typer.Option(min=1, help="Worker processes on this machine.")] = 1,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Send the work to this Dask scheduler.")
+    ] = None,
+    seed: Annotated[
+        int | None, typer.Option(min=0, help="In place of the scenario's seed.")
+    ] = None,
+    plugins: Plugins = None,
+    overwrite: Annotated[
+        bool, typer.Option("--overwrite", help="Replace the results that the folder holds.")
+    ] = False,
+    as_json: AsJson = False,
+) -> None:
+    """Run a scenario into tables and a report."""
+    from ... import scenarios
+    from .report import show_results
+
+    load_plugins(plugins)
+    out = out or Path("results", Path(scenario).stem)
+    try:
+        with progress("Instances") as update:
+            results = scenarios.run(
+                scenario, out, seed=seed, jobs=jobs, scheduler=scheduler,
+                overwrite=overwrite, progress=update,
+            )  # fmt: skip
+    except KeyboardInterrupt:
+        again = "the command without --overwrite" if overwrite else "the same command"
+        note(f"Finished work is saved in {out}, and {again} continues.")
+        raise
+    show_results(results, as_json)

@@ -1,0 +1,103 @@
+"""The self-contained HTML report of a study."""
+
+import base64
+import io
+import json
+import warnings
+from collections.abc import Callable, Iterator
+from functools import partial
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import jinja2
+import seaborn as sns
+from matplotlib.figure import Figure
+
+from ..core.display import listing, number
+from ..core.errors import InputError
+from ..core.files import PathLike, write_atomically
+from ..scenarios import Results
+from .study_plots import plot_summary, plot_tradeoff, varying_keys
+from .summary_text import Table, caveats, summary_tables
+
+_TEMPLATE = Path(__file__).parent / "templates" / "report.html"
+_PLAY_FIGURES = {
+    "strategic_gain_over_mms": "What a strategic agent saves, against truthful play by all.",
+    "expected_gain_over_mms": "What a believer's report saves on fresh samples from her belief.",
+    "honest_loss_over_mms": "What an honest agent pays above her cost under truthful play.",
+    "final_worst_ratio": "The worst ratio after play. The bound is proven for truthful play only.",
+}
+_FIGURES = {
+    "manipulable_agents": "The share of agents who can gain while the others are truthful.",
+    "mean_gain_over_mms": "The mean gain over all agents, those without one included.",
+    "worst_ratio": "The worst ratio found under truthful play, beside the proven bound.",
+}
+
+
+class Picture(NamedTuple):
+    caption: str
+    png: str
+
+
+def write_report(results: Results, path: PathLike | None = None) -> Path:
+    """Write the report to `path`, by default report.html in the results' folder."""
+    if path is None:
+        if results.folder is None:
+            raise InputError("These results have no folder, so give the report a path.")
+        path = results.folder / "report.html"
+    environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
+    page = environment.from_string(_TEMPLATE.read_text(encoding="utf-8")).render(
+        manifest=results.manifest,
+        scenario_text=json.dumps(results.manifest["scenario"], indent=2, ensure_ascii=False),
+        caveats=caveats(results),
+        tables=summary_tables(results),
+        pictures=list(_pictures(results)),
+        lies=_largest_lies(results),
+    )
+    write_atomically(path, page)
+    return Path(path)
+
+
+def _pictures(results: Results) -> Iterator[Picture]:
+    summary: Any = results.summary
+    if not summary.instances.any():
+        return
+    measures = [(m, caption) for m, caption in (_PLAY_FIGURES | _FIGURES).items() if m in summary]
+    pictures = [
+        _picture(caption, partial(plot_summary, results, measure))
+        for measure, caption in measures
+        if summary[measure].notna().any()
+    ]
+    each = "mechanism and setting" if varying_keys(results) else "mechanism"
+    caption = f"Manipulability against unfairness, one point a {each}. The lower left is best."
+    # A study of play asks about play first.
+    place = len(pictures) if "equilibrium_share" in summary else 0
+    pictures.insert(place, _picture(caption, partial(plot_tradeoff, results)))
+    yield from pictures
+
+
+def _picture(caption: str, draw: Callable[..., Any]) -> Picture:
+    image = io.BytesIO()
+    with sns.axes_style("whitegrid"), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph")  # the tables show a name that the font lacks
+        figure = Figure(figsize=(8, 4), layout="constrained")
+        draw(ax=figure.subplots())
+        figure.savefig(image, format="png", dpi=120, metadata={"Software": None})
+    return Picture(caption, base64.b64encode(image.getvalue()).decode())
+
+
+def _largest_lies(results: Results) -> Table:
+    keys = ["instance", *results.manifest["sweep"], "mechanism", "agent"]
+    records: list[Any] = results.largest_gains(5).to_dict("records")
+    rows = [
+        [
+            *(str(row[key]) for key in keys),
+            number(row["truthful_cost"]),
+            number(row["best_cost"]),
+            "yes" if row["exact"] else "no",
+            listing(map(str, json.loads(row["lie"])), 6),
+        ]
+        for row in records
+    ]
+    header = [*keys, "truthful cost", "with the lie", "exact", "the lie"]
+    return Table("The lies that gain most, in maximin shares", header, rows)

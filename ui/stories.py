@@ -1,0 +1,187 @@
+"""Lies and games as the terminal tells them, in words or as JSON."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from ..agents import BestResponse
+from ..core import Instance
+from ..core.display import listing, number
+from ..sim import ChoreModel, Equilibria
+from .console import print_table, say
+
+_SHOWN_OF_A_REPORT = 24
+
+
+def named_report(instance: Instance, report: Sequence[float], of_costs: bool) -> list[Any]:
+    """Chore names, favourite first; or the reported costs, in the order of the chores."""
+    return list(report) if of_costs else instance.chore_names(report)
+
+
+def lie_as_json(instance: Instance, lie: BestResponse, of_costs: bool) -> dict[str, Any]:
+    def bundle(chores: tuple[int, ...] | None) -> list[str] | None:
+        return None if chores is None else instance.chore_names(chores)
+
+    return {
+        "agent": instance.agents[lie.agent],
+        "truthful_cost": lie.truthful_cost,
+        "best_cost": lie.best_cost,
+        "gain": lie.gain,
+        "report": named_report(instance, lie.report, of_costs),
+        "exact": lie.exact,
+        "method": lie.method,
+        "standard_error": lie.standard_error,
+        "tie_break_only": lie.tie_break_only,
+        "truthful_bundle": bundle(lie.truthful_bundle),
+        "bundle": bundle(lie.bundle),
+        "cost_to_others": {instance.agents[i]: cost for i, cost in lie.cost_to_others.items()},
+    }
+
+
+def tell_lies(instance: Instance, lies: Sequence[BestResponse], of_costs: bool) -> None:
+    gaining = [lie for lie in lies if lie.gain]
+    if len(lies) == 1:
+        return _tell_lie(instance, lies[0], of_costs)
+    listed = lies if len(lies) <= 30 else gaining
+    if listed:
+        print_table(
+            ["agent", "truthful cost", "best cost", "gain", "answer"],
+            (
+                [instance.agents[x.agent], x.truthful_cost, x.best_cost, x.gain, _standing(x)]
+                for x in listed
+            ),
+        )
+    for lie in gaining:
+        say()
+        _tell_lie(instance, lie, of_costs)
+    inexact = sum(not lie.exact for lie in lies)
+    if inexact:
+        finding = f"A gain was found for {len(gaining)} of {len(lies)} agents"
+        say(f"\n{finding}; {inexact} of the searches are not exact, and may have missed one.")
+    else:
+        say(f"\n{len(gaining)} of {len(lies)} agents can gain. Every answer is exact.")
+
+
+def game_as_json(model: ChoreModel) -> dict[str, Any]:
+    instance, now, ending = model.instance, model.current, model.play()
+
+    def by_agent(values: Any) -> dict[str, Any]:
+        return dict(zip(instance.agents, values, strict=True))
+
+    def reports(profile: Sequence[Sequence[float]]) -> dict[str, Any]:
+        return by_agent(named_report(instance, r, model.mechanism.takes_costs) for r in profile)
+
+    expected = map(model.expected_gain, range(instance.n_agents))
+    return {
+        "outcome": ending.outcome,
+        "explanation": ending.explanation,
+        "settled": ending.settled,
+        "rounds": model.round,
+        "cycle": [reports(profile) for profile in ending.cycle],
+        "cycle_length": len(ending.cycle) or None,
+        "behaviours": by_agent(player.behaviour.name for player in model.players),
+        "reports": reports(now.reports),
+        "bundles": model.allocation.named_bundles,
+        "costs": by_agent(now.costs),
+        "truthful_costs": by_agent(model.truthful.costs),
+        "regrets": by_agent(now.regrets),
+        "regrets_exact": by_agent(best.exact for best in now.best_responses),
+        "expected_gains": by_agent(gain and gain._asdict() for gain in expected),
+        "worst_ratio": now.worst_ratio._asdict(),
+        "honest_loss": model.honest_loss,
+    }
+
+
+def equilibria_as_json(instance: Instance, found: Equilibria) -> dict[str, Any]:
+    ends = {
+        name: one
+        and {
+            "reports": dict(
+                zip(instance.agents, map(instance.chore_names, one.reports), strict=True)
+            ),
+            "costs": dict(zip(instance.agents, one.costs, strict=True)),
+            "social_cost": one.social_cost,
+        }
+        for name, one in (("best", found.best), ("worst", found.worst))
+    }
+    return {"count": found.count, "profiles": found.profiles, **ends}
+
+
+def tell_game(model: ChoreModel) -> None:
+    instance, now, ending = model.instance, model.current, model.play()
+
+    def shown(report: Sequence[float]) -> str:
+        return _report_text(instance, report, model.mechanism.takes_costs)
+
+    rows = [
+        [
+            player.name,
+            player.behaviour.name,
+            model.truthful.costs[i],
+            now.costs[i],
+            ("" if now.best_responses[i].exact else "≥ ") + number(now.regrets[i]),
+            shown(now.reports[i]) if now.distances[i] else "the truth",
+        ]
+        for i, player in enumerate(model.players)
+    ]
+    print_table(["agent", "behaviour", "cost if all truthful", "cost", "regret", "reports"], rows)
+    say(f"\n{ending}")
+    for turn, profile in enumerate(ending.cycle, start=1):
+        say(f"  Profile {turn} of the cycle:")
+        for i, report in enumerate(profile):
+            if any(report != other[i] for other in ending.cycle):
+                say(f"    {instance.agents[i]}: {shown(report)}")
+    for i, name in enumerate(instance.agents):
+        if gain := model.expected_gain(i):
+            estimate = f"{gain.mean:.3g} ± {gain.standard_error:.2g}"
+            say(f"On fresh samples from her belief, {name} gains {estimate} (an estimate).")
+    before, after = (_ratio_text(*measures.worst_ratio) for measures in (model.truthful, now))
+    say(f"Worst MMS ratio: {after}, against {before} if all are truthful.")
+    say(f"Social cost: {number(now.social_cost)}, against {number(model.truthful.social_cost)}.")
+    if not all(player.is_strategic for player in model.players):
+        say(f"The honest agents together lose {number(model.honest_loss)}.")
+    if now.worst_ratio.standard_error is not None:
+        say("The mechanism is a lottery, so costs are expected costs.")
+
+
+def _tell_lie(instance: Instance, lie: BestResponse, of_costs: bool) -> None:
+    say(lie.explain())
+    if not lie.gain:
+        return
+    for label, report, bundle in (
+        ("truth", lie.truthful_report, lie.truthful_bundle),
+        ("lie", lie.report, lie.bundle),
+    ):
+        say(f"  {label + ':':6} {_report_text(instance, report, of_costs)}")
+        if bundle is not None:
+            say(f"         gets {listing(instance.chore_names(bundle), _SHOWN_OF_A_REPORT)}")
+    if not of_costs:
+        say(f"  The lie moves up {listing(_promotions(instance, lie))}.")
+    changes = [
+        f"{instance.agents[other]} pays {number(abs(change))} {'more' if change > 0 else 'less'}"
+        for other, change in lie.cost_to_others.items()
+    ]
+    say(f"  {listing(changes)}." if changes else "  Nobody else's cost changes.")
+
+
+def _promotions(instance: Instance, lie: BestResponse) -> list[str]:
+    true_place = {chore: place for place, chore in enumerate(lie.truthful_report, start=1)}
+    return [
+        f"{instance.chores[int(chore)]} from place {true_place[chore]} to {place}"
+        for place, chore in enumerate(lie.report, start=1)
+        if true_place[chore] > place
+    ]
+
+
+def _report_text(instance: Instance, report: Sequence[float], of_costs: bool) -> str:
+    words = map(number, report) if of_costs else instance.chore_names(report)
+    return listing(words, _SHOWN_OF_A_REPORT if len(report) <= _SHOWN_OF_A_REPORT else 8)
+
+
+def _standing(lie: BestResponse) -> str:
+    standing = "exact" if lie.exact else "lower bound" if lie.standard_error is None else "estimate"
+    return standing + ", tie-break only" * lie.tie_break_only
+
+
+def _ratio_text(lower: float, upper: float, error: float | None) -> str:
+    text = f"{lower:.3f}" if lower == upper else f"{lower:.3f} to {upper:.3f}"
+    return text if error is None else f"{text} ± {error:.3f}"
