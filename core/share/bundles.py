@@ -5,6 +5,8 @@ chores first. One is skipped if its waste is more than all bundles together can 
 adding a chore or trading some for a larger one gives an earlier bundle that also fits.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ..arrays import Array, IntArray
@@ -15,13 +17,29 @@ CHORE, SIZE, REST = range(3)
 # Rows by depth in the bundle: the position taken, the next to try, and before taking it the
 # room left, the most waste allowed and the price still needed.
 PICK, CURSOR, ROOM, ALLOWED, NEEDED = range(3, 8)
-# The last row holds single numbers.
+# The last row holds single numbers: the chores left, the depth reached, the work done and at how
+# much to refine the table of sums; that table's start, its words a row, the bits rounded off and
+# the most cells that rounding loses; and the chores left as two words of bits.
 STATE = 8
 ROWS = 9
-COUNT, DEPTH, WORK, REFINE_AT, START, WORDS, SHIFT, MOST, PRICE, LOW_KEY, HIGH_KEY = range(11)
-FIELDS = 11
+COUNT, DEPTH, WORK, REFINE_AT, START, WORDS, SHIFT, MOST, LOW_KEY, HIGH_KEY = range(10)
+FIELDS = 10
 
+# How a search ends: with what it looked for, with proof that there is none, or out of budget.
 FOUND, EXHAUSTED, UNDECIDED = range(3)
+
+
+class Prices(NamedTuple):
+    """Prices of chores. `n` bundles can hold no more than `n` times the price of the dearest.
+
+    No bundle of `chore` and later ones that fits in `room` is dearer than
+    `dearest[kind[chore], room >> cell]`.
+    """
+
+    of_chore: IntArray
+    kind: IntArray
+    dearest: Array
+    cell: int
 
 
 @kernel
@@ -106,9 +124,7 @@ def _pair_is_replaceable(level: IntArray, depth: int, waste: int) -> bool:
 def next_bundle(
     level: IntArray,
     sums: Array,
-    prices: IntArray,
-    dearest: Array,
-    cell: int,
+    prices: Prices,
     budget: int,
     stop: IntArray,
 ) -> tuple[int, int]:
@@ -130,7 +146,7 @@ def next_bundle(
         size, chore, needed = level[SIZE, at], level[CHORE, at], level[NEEDED, depth]
         if depth > 0 and (
             not _may_fill(level, sums, at, room, allowed)
-            or (needed > 0 and dearest[chore, room >> cell] < needed)
+            or (needed > 0 and prices.dearest[prices.kind[chore], room >> prices.cell] < needed)
         ):
             depth -= 1
             continue
@@ -146,7 +162,7 @@ def next_bundle(
             allowed = min(allowed, level[SIZE, at - 1] - size - 1)
         level[PICK, depth] = at
         room -= size
-        needed -= prices[chore]
+        needed -= prices.of_chore[chore]
         if at + 1 == count or room < smallest:
             if room <= allowed and needed <= 0:
                 steps += depth

@@ -18,7 +18,6 @@ from .bundles import (
     LOW_KEY,
     NEEDED,
     PICK,
-    PRICE,
     REFINE_AT,
     REST,
     ROOM,
@@ -30,6 +29,7 @@ from .bundles import (
     UNDECIDED,
     WORDS,
     WORK,
+    Prices,
     next_bundle,
 )
 
@@ -41,7 +41,7 @@ _MOST_REMEMBERED = 2 * _KEY_BITS
 @kernel
 def _take_leftovers(above: IntArray, level: IntArray) -> None:
     """Fill `level` with the chores that the bundle chosen `above` leaves."""
-    depth, count = np.int64(0), 0
+    depth = count = 0
     for at in range(above[STATE, COUNT]):
         if depth <= above[STATE, DEPTH] and at == above[PICK, depth]:
             depth += 1
@@ -83,32 +83,46 @@ def _slot(level: IntArray, n: int, slots: int) -> int:
 
 
 @kernel
+def _has_failed(failures: IntArray, level: IntArray, n: int, capacity: int) -> bool:
+    """Whether these chores are known not to fit into `n` bundles of this capacity or more."""
+    slot = _slot(level, n, len(failures))
+    return (
+        (failures[slot, 0] == level[STATE, LOW_KEY])
+        & (failures[slot, 1] == level[STATE, HIGH_KEY])
+        & (failures[slot, 2] == n)
+        & (failures[slot, 3] >= capacity)
+    )
+
+
+@kernel
 def pack(
     sizes: IntArray,
     n: int,
     capacity: int,
     owners: IntArray,
-    prices: IntArray,
-    dearest: Array,
-    cell: int,
+    prices: Prices,
     sums: Array,
     failures: IntArray,
     budget: int,
     stop: IntArray,
 ) -> tuple[int, int]:
-    """Returns status and steps, and writes `owners` only if a packing is found."""
+    """Returns status and steps, and writes `owners` only if a packing is found.
+
+    `sums` is scratch. `failures` has a power of two of rows, or none, and stays valid from one
+    call to the next on the same sizes.
+    """
     count = len(sizes)
     levels = np.empty((n, ROWS, max(count + 1, FIELDS)), np.int64)
     for chore in range(count):
         levels[0, CHORE, chore], levels[0, SIZE, chore] = chore, sizes[chore]
     levels[0, STATE, COUNT], levels[0, STATE, START] = count, 0
-    top_price = np.int64(dearest[0, capacity >> cell])
+    top_price = int(np.int64(prices.dearest[0, capacity >> prices.cell]))
     slots = len(failures) if count <= _MOST_REMEMBERED else 0
     steps = 20 + count
-    filled = 0 if _open(levels[0], n, capacity, prices, top_price) else -1
+    filled = 0 if _open(levels[0], n, capacity, prices.of_chore, top_price) else -1
     while 0 <= filled < n - 1:
         level, left = levels[filled], n - filled
-        status, taken = next_bundle(level, sums, prices, dearest, cell, budget - steps, stop)
+        status, taken = next_bundle(level, sums, prices, budget - steps, stop)
         steps += taken
         if status == UNDECIDED:
             return UNDECIDED, steps
@@ -125,16 +139,10 @@ def pack(
         if below[STATE, COUNT] == 0:
             filled += 1
             break
-        if _open(below, left - 1, capacity, prices, top_price):
-            slot = _slot(below, left - 1, slots)
-            if not (
-                slots
-                and failures[slot, 0] == below[STATE, LOW_KEY]
-                and failures[slot, 1] == below[STATE, HIGH_KEY]
-                and failures[slot, 2] == left - 1
-                and failures[slot, 3] >= capacity
-            ):
-                filled += 1
+        if _open(below, left - 1, capacity, prices.of_chore, top_price) and not (
+            slots and _has_failed(failures, below, left - 1, capacity)
+        ):
+            filled += 1
     # A chore belongs to the last level that still lists it.
     for bundle in range(filled + 1):
         for at in range(levels[bundle, STATE, COUNT]):

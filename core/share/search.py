@@ -1,96 +1,107 @@
-"""Closes the bracket by giving each method a turn, with more steps every round."""
+"""Closes the bracket by sharing the steps among methods that each do well on different costs."""
+
+import math
+from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import IntArray
-from ..compiled import run_stoppable, stop_flag
-from ..costs import RELATIVE_TOLERANCE
-from .bounds import quick_bracket
-from .bundles import FOUND, UNDECIDED
-from .packing import pack
-from .rebalance import rebalance
+from ..compiled import run_stoppable
+from .bracket import Bracket, Turns, can_pack
+from .bundles import EXHAUSTED, FOUND, UNDECIDED
+from .enumeration import enumerate_bundles
+from .relaxation import relax
 
-_NEVER = stop_flag()
-_NO_DEAREST = np.zeros((1, 1), np.int32)
-_NO_FAILURES = np.zeros((0, 4), np.int64)
-_NO_PRICES = np.zeros(64, np.int64)
+# Most shares are proved within these steps, before a thread or the rarer kernels are needed.
+_FIRST_STEPS = 30_000
+_SHORT_SEARCH = 10_000
 
 
-class Search:
-    def __init__(self, sizes: IntArray, n: int, *, rounded: bool) -> None:
-        self.sizes, self.n = sizes, n
-        self.owners = np.empty(len(sizes), np.int64)
-        self.lower, self.upper = quick_bracket(sizes, n, self.owners)
-        self.margin = int(self.lower * RELATIVE_TOLERANCE * 0.9) if rounded else 0
-        self.seed = np.ones(1, np.int64)
-        self.turn = 2000
+def _rebalance(bracket: Bracket) -> Turns:
+    """Improve the partition locally: briefly at first, then for twice as long each turn."""
+    steps = 400 + 4 * len(bracket.sizes)
+    bracket.improve(bracket.owners, steps)
+    yield 2 * _SHORT_SEARCH
+    while True:
+        steps *= 2
+        bracket.improve(bracket.owners, steps)
+        yield 0
 
-    @property
-    def open(self) -> bool:
-        return self.upper > self.lower + self.margin
 
-    def run(self, steps: float, time_limit: float | None) -> None:
-        self.left = steps
-        self._rounds(_NEVER, 40_000)
-        if self.open and self.left > 0:
-            run_stoppable(lambda stop: self._rounds(stop, float("inf")), time_limit)
+def _ascend(bracket: Bracket) -> Turns:
+    """Rule out capacities from below, where little waste is allowed and searches are short."""
+    if not can_pack(len(bracket.sizes), bracket.n):
+        return
+    steps = _SHORT_SEARCH + len(bracket.sizes) * bracket.n
+    stride = (bracket.highest - bracket.lower) // 16
+    while bracket.lower < bracket.highest:
+        stride = min(stride, (bracket.highest - bracket.lower) // 2)
+        status = bracket.decide(bracket.lower + stride, steps)
+        if status == UNDECIDED:
+            steps, stride = 2 * steps, stride // 2
+        elif status == EXHAUSTED:
+            stride = 2 * stride + 1
+        yield 0
+        while status == FOUND:  # so near the lower bound, it is likely the best
+            status = bracket.decide(bracket.highest, steps)
+            yield 0
 
-    def _rounds(self, stop: IntArray, last: float) -> None:
-        while self.open and self.left > 0 and not stop[0] and self.turn <= last:
-            sums = np.empty(min(4 * self.turn, 2**23), np.uint64)
-            self.upper, taken = rebalance(
-                self.sizes,
-                self.n,
-                self.owners,
-                self.lower + self.margin,
-                self.seed,
-                _NO_PRICES,
-                _NO_DEAREST,
-                sums,
-                _NO_FAILURES,
-                int(min(self.turn, self.left)),
-                stop,
-            )
-            self.left -= taken
-            budget = int(min(2 * self.turn, self.left))
-            if self.open and self.n * len(self.sizes) < min(10**6, budget):
-                failures = np.zeros((1 << min(21, (budget >> 6).bit_length()), 4), np.int64)
-                prices = np.zeros(len(self.sizes), np.int64)
-                while self.open and budget > 0:
-                    capacity = self.upper - 1 - self.margin
-                    status, taken = pack(
-                        self.sizes,
-                        self.n,
-                        capacity,
-                        self.owners,
-                        prices,
-                        _NO_DEAREST,
-                        62,
-                        sums,
-                        failures,
-                        budget,
-                        stop,
-                    )
-                    budget -= taken
-                    self.left -= taken
-                    if status == UNDECIDED:
-                        break
-                    if status == FOUND:
-                        self.upper, taken = rebalance(
-                            self.sizes,
-                            self.n,
-                            self.owners,
-                            self.lower + self.margin,
-                            self.seed,
-                            _NO_PRICES,
-                            _NO_DEAREST,
-                            sums,
-                            _NO_FAILURES,
-                            min(budget, self.turn // 16),
-                            stop,
-                        )
-                        budget -= taken
-                        self.left -= taken
-                    else:
-                        self.lower = capacity + 1
-            self.turn *= 2
+
+def _descend(bracket: Bracket) -> Turns:
+    """Find a better partition, or prove that there is none."""
+    if not can_pack(len(bracket.sizes), bracket.n):
+        return
+    steps = _SHORT_SEARCH + len(bracket.sizes) * bracket.n
+    while True:
+        if bracket.decide(bracket.highest, steps) == UNDECIDED:
+            steps *= 2
+        yield 0
+
+
+_METHODS = (_rebalance, _ascend, _descend, relax, enumerate_bundles)
+
+
+class _Schedule(NamedTuple):
+    """For each method, the steps it waits at the start and its weight in sharing the rest."""
+
+    waits: tuple[float, ...]
+    weights: tuple[float, ...]
+
+
+_USUAL = _Schedule((0, 0, 5_000, _FIRST_STEPS, 20_000), (1, 1, 2, 2, 0.5))
+# With many chores a bundle and finely divided costs, the best partition is a near-perfect
+# coincidence: few bundles can take part in it, and the linear programme says little.
+_FINE = _Schedule((0, 20_000, 25_000, _FIRST_STEPS, 0), (1, 0.25, 1, 1, 4))
+
+
+def close(bracket: Bracket, seconds: float) -> None:
+    """Narrow the bracket until it is closed, its steps are spent or the time is up."""
+    if not bracket.active:
+        return
+    methods = [method(bracket) for method in _METHODS]
+    fine = bracket.lower > 10**5 and len(bracket.sizes) > max(15, 3.5 * bracket.n)
+    waits, weights = _FINE if fine else _USUAL
+    used = list(waits)
+
+    def take_turns(stop: IntArray, until: float = math.inf) -> None:
+        bracket.stop = stop
+        while bracket.active and bracket.spent < until:
+            at, before = used.index(min(used)), bracket.spent
+            pause = next(methods[at], math.inf)
+            used[at] += pause + (bracket.spent - before) / weights[at]
+
+    take_turns(bracket.stop, _FIRST_STEPS)
+    if bracket.active:
+        _load_kernels()
+        run_stoppable(take_turns, seconds)
+
+
+@cache
+def _load_kernels() -> None:
+    """Run every method on a toy, so that no compiling counts against a time limit."""
+    for method in _METHODS:
+        toy = Bracket(np.array([3, 3, 2, 2, 2], np.int64), 2, math.inf, rounded=False)
+        for _ in method(toy):
+            if not toy.active:
+                break

@@ -8,13 +8,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, IntArray
 from ..costs import cost_vector, is_cheaper, narrowed
 from ..display import Tabular, listing, number
 from ..errors import InputError
 from ..instance import Instance, as_instance
 from ..limits import MAX_AGENTS, whole_number
-from .search import Search
+from .bracket import Bracket
+from .search import close
 from .units import fractional_sizes, reduce_sizes
 
 DEFAULT_STEPS = 10**9
@@ -85,7 +86,11 @@ def _budgets(time_limit: Any, steps: Any) -> tuple[float, float]:
         steps = whole_number(steps, "The number of steps")
     if time_limit is None:
         return math.inf, steps
-    if isinstance(time_limit, bool) or not isinstance(time_limit, Real) or not 0 <= time_limit:
+    if (
+        isinstance(time_limit, bool)
+        or not isinstance(time_limit, Real)
+        or not float(time_limit) >= 0
+    ):
         raise InputError(f"The time limit must be zero or more seconds, not {time_limit!r}.")
     return float(time_limit), steps if time_limit else 0
 
@@ -95,11 +100,12 @@ class _Solution(NamedTuple):
 
     lower: float
     upper: float
-    owners: list[int]
+    owners: IntArray
 
 
 def _shares(rows: Sequence[Array], n: int, seconds: float, steps: float) -> tuple[Share, ...]:
     solved: dict[tuple[str, bytes], _Solution] = {}
+    positions = list(range(len(rows[0])))  # one set of integer objects for all partitions
     shares = []
     for costs in rows:
         order = (-costs).argsort(kind="stable")
@@ -108,13 +114,19 @@ def _shares(rows: Sequence[Array], n: int, seconds: float, steps: float) -> tupl
         if key not in solved:
             solved[key] = _solve(descending, n, seconds, steps)
         lower, upper, owners = solved[key]
-        bundles: list[list[int]] = [[] for _ in range(min(n, len(owners)))]
-        for chore, owner in zip(order.tolist(), owners, strict=True):
-            bundles[owner].append(chore)
-        partition = sorted(tuple(sorted(bundle)) for bundle in bundles if bundle)
+        by_position = np.empty(len(order), np.int64)
+        by_position[order] = owners
+        partition = sorted(map(tuple, filter(None, _bundles(positions, by_position, n))))
         empty = ((),) * (n - len(partition))
         shares.append(Share(lower, upper, lower == upper, (*partition, *empty)))
     return tuple(shares)
+
+
+def _bundles(chores: list[Any], owners: IntArray, n: int) -> list[list[Any]]:
+    bundles: list[list[Any]] = [[] for _ in range(min(n, len(chores)))]
+    for chore, owner in zip(chores, owners.tolist(), strict=True):
+        bundles[owner].append(chore)
+    return bundles
 
 
 def _solve(costs: Array, n: int, seconds: float, steps: float) -> _Solution:
@@ -123,14 +135,13 @@ def _solve(costs: Array, n: int, seconds: float, steps: float) -> _Solution:
     scale, on_grid = (1.0, True) if whole else fractional_sizes(costs, sizes)
     unit, count = reduce_sizes(sizes)
     n = min(n, len(costs))
-    search = Search(sizes[:count], n, rounded=not on_grid)
-    search.run(steps, seconds)
-    owners = search.owners.tolist() + [n - 1] * (len(costs) - count)
+    bracket = Bracket(sizes[:count], n, steps, rounded=not on_grid)
+    close(bracket, seconds)
+    owners = bracket.owners
+    if count < len(costs):
+        owners = np.append(owners, np.full(len(costs) - count, n - 1))
     if whole:
-        return _Solution(search.lower * unit, search.upper * unit, owners)
-    bundles: list[list[float]] = [[] for _ in range(n)]
-    for cost, owner in zip(costs.tolist(), owners, strict=True):
-        bundles[owner].append(cost)
-    upper, largest = max(map(math.fsum, bundles)), float(costs[0])
-    lower = max(largest, search.lower * unit / scale * _ROUNDING * largest)
+        return _Solution(bracket.lower * unit, bracket.upper * unit, owners)
+    upper, largest = max(map(math.fsum, _bundles(costs.tolist(), owners, n))), float(costs[0])
+    lower = max(largest, bracket.lower * unit / scale * _ROUNDING * largest)
     return _Solution(lower if is_cheaper(lower, upper) else upper, upper, owners)
