@@ -9,13 +9,12 @@ from itertools import islice
 import numpy as np
 
 from ...core.arrays import FloatArray
-from ...core.display import number
 from ...core.errors import InputError
 from ...core.limits import MAX_COST
 from .grid import SEP, Grid
 from .numerals import MARKS, is_number, marked_numbers, marks_that_fit, parse_number, without_unit
 from .options import DecimalMark, ReadOptions, folded, spelled
-from .text import shortened
+from .text import in_full, shortened
 
 UNCOMPUTED = "#UNCOMPUTED!"
 """Stands in a workbook's cell whose formula has no saved value."""
@@ -51,7 +50,7 @@ def read_cells(cells: Cells, grid: Grid, options: ReadOptions, notes: list[str])
             advice = None if is_number(fault.cell) else cells.advice()
             raise InputError(advice or f"{place} {reader.complaint(fault.cell)}") from None
     if reader.words_used:
-        meanings = ", ".join(f"{word} = {number(n)}" for word, n in options.words.items())
+        meanings = ", ".join(f"{word} = {in_full(n)}" for word, n in options.words.items())
         notes.append(f"Words were read as numbers: {meanings}.")
     _check_range(numbers, lambda at: cells.place(*divmod(at, width)), options)
     return numbers
@@ -161,7 +160,7 @@ class _CellReader:
         if not cell:
             return f"is empty; fill it in, or give empty cells a number with {spelled(empty=...)}."
         if self._is_ambiguous(cell):
-            point, comma = (number(parse_number(cell, mark) or 0) for mark in MARKS)
+            point, comma = (in_full(parse_number(cell, mark) or 0) for mark in MARKS)
             return (
                 f"is {shown}, which can be read two ways; give {spelled(decimal='point')} for "
                 f"{point}, or {spelled(decimal='comma')} for {comma}."
@@ -214,6 +213,6 @@ def _check_range(numbers: FloatArray, place_of: Callable[[int], str], options: R
     if abs(value) > MAX_COST:
         raise InputError(f"{place} is past the limit of {MAX_COST:.0e}; use a larger unit.")
     raise InputError(
-        f"{place} is negative ({number(value)}), but {options.values or 'costs'} are zero or more; "
-        f"correct it, or, if higher numbers are better, give {spelled(values='ratings')}."
+        f"{place} is negative ({in_full(value)}), but {options.values or 'costs'} are zero or "
+        f"more; correct it, or, if higher is better, give {spelled(values='ratings')}."
     )

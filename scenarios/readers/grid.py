@@ -3,6 +3,7 @@
 from array import array
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
+from itertools import repeat
 from typing import Literal
 
 from ...core.errors import InputError
@@ -68,11 +69,17 @@ class Grid:
         """Keep these columns in this order, and pad short rows with empty cells."""
         width = max(columns) + 1
         in_place = columns == list(range(width))
+        if in_place and self.is_even(width):
+            return
         for position, row in enumerate(self.rows):
             missing = width - row.count(SEP) - 1
             if missing or not in_place:
                 cells = (row + SEP * missing).split(SEP)
                 self.rows[position] = SEP.join([cells[column] for column in columns])
+
+    def is_even(self, width: int) -> bool:
+        """Whether every row has exactly this many cells."""
+        return set(map(str.count, self.rows, repeat(SEP))) == {width - 1}
 
     def column(self, position: int) -> list[str]:
         return [cell_at(row, position) for row in self.rows]

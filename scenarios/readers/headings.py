@@ -51,7 +51,7 @@ def is_corner(heading: str) -> bool:
         not heading
         or "\\" in heading
         or any(test(heading) for test in (names_agents, names_chores, names_values, is_bookkeeping))
-        or _says(heading, f"{_ID}|[a-z]+ name")
+        or _says(heading, f"{_ID}|[a-z]+ name|names? of [a-z ]+")
     )
 
 

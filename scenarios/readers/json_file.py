@@ -159,7 +159,7 @@ def _names_in_rows(rows: list[list[Any]], options: ReadOptions) -> Names:
         return "none"
     if len(first) > 1 and len(rows) > 1 and all(_is_name(cell, options) for cell in first[1:]):
         return "both" if starts_with_name(rows[-1]) else "header"
-    return "column" if starts_with_name(first) else "none"
+    return "column" if 2 * sum(map(starts_with_name, rows)) > len(rows) else "none"
 
 
 def _entries(

@@ -10,9 +10,9 @@ from ...core.limits import MAX_CHORES, check_size
 from .grid import SEP, Grid, cells_of
 from .headings import is_bookkeeping, is_corner, is_place
 from .meaning import Numbers
-from .naming import checked_names, clean_name, name_fault
+from .naming import check_spellings, checked_names, clean_name, name_fault
 from .numerals import is_number
-from .options import ReadOptions, folded, spelled
+from .options import ReadOptions, spelled
 from .text import shortened
 from .trimming import select_columns
 
@@ -39,7 +39,7 @@ def read_listed(grid: Grid, options: ReadOptions, notes: list[str]) -> Numbers:
     chores: dict[str, int] = {}
     orders = [_order(grid, row, start, agent, chores) for row, agent in enumerate(agents)]
     check_size(len(agents), len(chores))
-    _check_spellings(list(chores))
+    check_spellings(list(chores), "chore")
     ranks = np.full((len(agents), len(chores)), np.nan)
     for row, order in zip(ranks, orders, strict=True):
         row[order] = np.arange(len(order))
@@ -103,14 +103,3 @@ def _order(grid: Grid, row: int, start: int, agent: str, chores: dict[str, int])
             check_size(1, len(chores))
         order[chore] = None
     return list(order)
-
-
-def _check_spellings(chores: list[str]) -> None:
-    """People type these names, and a second spelling would become a second chore."""
-    spellings: dict[str, str] = {}
-    for name in chores:
-        if (other := spellings.setdefault(folded(name), name)) != name:
-            raise InputError(
-                f"the chores {shortened(other)} and {shortened(name)} differ only in letter case "
-                "or spacing; spell them alike, or rename one."
-            )

@@ -1,6 +1,7 @@
 """Tables with one row for each agent and chore."""
 
 from array import array
+from itertools import filterfalse
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from .cells import Cells, allows_empty, is_value, read_cells
 from .grid import SEP, Grid, cell_at, cells_of
 from .headings import is_total, names_agents, names_chores, names_values
 from .meaning import Numbers
-from .naming import clean_name, name_fault
+from .naming import check_spellings, clean_name, name_fault
 from .options import ReadOptions, folded, spelled
 from .text import counted, quoted, shortened
 from .trimming import select_columns
@@ -63,6 +64,9 @@ def read_long(grid: Grid, options: ReadOptions, notes: list[str]) -> Numbers:
             f"{pair(int(uses.argmax()))} is in both {grid.where(first)} and {grid.where(second)}; "
             f"remove one, or leave it out with {spelled(ignore_rows=[f'#{grid.lines[first]}'])}."
         )
+    if uses.min() == 0:
+        check_spellings(agents, "agent")
+        check_spellings(chores, "chore")
     if uses.min() == 0 and not allows_empty(options):
         raise InputError(
             f"there is no row for {pair(int(uses.argmin()))} "
@@ -118,15 +122,15 @@ def _arrange_columns(grid: Grid, options: ReadOptions, notes: list[str]) -> None
 def _index(grid: Grid) -> tuple[list[str], list[str], IntArray, list[str]]:
     """The agents, the chores, each row's position among both, and the cost cells in batches."""
     names: tuple[dict[str, int], dict[str, int]] = ({}, {})
+    spellings: tuple[dict[str, int], dict[str, int]] = ({}, {})
     spots, batches = (array("q"), array("q")), []
     for start in range(0, len(grid.rows), _BATCH):
         cells = SEP.join(grid.rows[start : start + _BATCH]).split(SEP)
         for column, known in enumerate(names):
-            spot = {
-                cell: known.setdefault(clean_name(cell, grid), len(known))
-                for cell in dict.fromkeys(cells[column::3])
-            }
-            spots[column].extend(map(spot.__getitem__, cells[column::3]))
+            spot, own = spellings[column], cells[column::3]
+            for cell in filterfalse(spot.__contains__, own):
+                spot[cell] = known.setdefault(clean_name(cell, grid), len(known))
+            spots[column].extend(map(spot.__getitem__, own))
         if len(names[0]) > MAX_AGENTS or len(names[1]) > MAX_CHORES:
             break
         batches.append(SEP.join(cells[2::3]))

@@ -5,13 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.arrays import FloatArray
-from ...core.display import number
 from ...core.errors import InputError
 from .grid import Grid
 from .headings import may_not_be_costs, means_higher_is_better
 from .options import ReadOptions, spelled
 from .ordinal import costs_from_levels, levels_from_ranks
-from .text import counted, shortened
+from .text import counted, in_full, shortened
 
 
 class Numbers(NamedTuple):
@@ -27,7 +26,7 @@ def as_costs(table: Numbers, grid: Grid, options: ReadOptions, notes: list[str])
     numbers = table.values
     if options.empty is not None and (empty := np.isnan(numbers)).any():
         numbers[empty] = options.empty
-        notes.append(f"{counted(int(empty.sum()), 'empty cell')} got {number(options.empty)}.")
+        notes.append(f"{counted(int(empty.sum()), 'empty cell')} got {in_full(options.empty)}.")
     if options.values == "ratings":
         return _from_ratings(table, options.top_rating, notes)
     if options.values in ("ranks", "rankings"):
@@ -44,12 +43,12 @@ def _from_ratings(table: Numbers, top: float | None, notes: list[str]) -> FloatA
         agent, chore = np.argwhere(ratings == highest)[0]
         raise InputError(
             f"agent {shortened(table.agents[agent])} rates chore {shortened(table.chores[chore])} "
-            f"{number(highest)}, above the top rating {number(top)}; correct it, or raise "
+            f"{in_full(highest)}, above the top rating {in_full(top)}; correct it, or raise "
             "--top-rating (top_rating)."
         )
-    why = f", {number(highest)} being the highest rating" if top is None and highest > 0 else ""
+    why = f", {in_full(highest)} being the highest rating" if top is None and highest > 0 else ""
     top = max(highest, 0.0) if top is None else top
-    notes.append(f"Costs were derived from ratings: cost = {number(top)} − rating{why}.")
+    notes.append(f"Costs were derived from ratings: cost = {in_full(top)} − rating{why}.")
     return top - ratings
 
 

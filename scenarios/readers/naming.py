@@ -8,9 +8,9 @@ from itertools import pairwise
 from ...core.errors import InputError
 from .cells import SPREADSHEET_ERROR, UNCOMPUTED, is_value
 from .grid import SEP, Grid, cells_of, width_of
-from .headings import is_corner
+from .headings import is_corner, names_chores
 from .numerals import parse_number
-from .options import ReadOptions, spelled
+from .options import ReadOptions, folded, spelled
 from .text import from_spreadsheet_safe, quoted, shortened
 from .version import is_own_corner
 
@@ -46,7 +46,9 @@ def has_name_column(grid: Grid, corner: str, options: ReadOptions, notes: list[s
     if names := options.names or grid.names:
         return names in ("both", "column")
     column = grid.column(0)
-    if is_corner(corner) or not all(is_value(cell, options) for cell in column if cell):
+    # One stray word does not turn a column of costs into names.
+    words = sum(not is_value(cell, options) for cell in column if cell)
+    if is_corner(corner) or 2 * words >= len(column):
         return True
     if not _stand_out(column, grid):
         raise InputError(
@@ -94,6 +96,17 @@ def checked_names(
     return list(first_use)
 
 
+def check_spellings(names: list[str], kind: str) -> None:
+    """Where a name is typed many times, a second spelling would become a second name."""
+    spellings: dict[str, str] = {}
+    for name in names:
+        if (other := spellings.setdefault(folded(name), name)) != name:
+            raise InputError(
+                f"the {kind}s {shortened(other)} and {shortened(name)} differ only in letter case "
+                "or spacing; spell them alike, or rename one."
+            )
+
+
 def name_fault(name: str, kind: str, grid: Grid) -> str | None:
     if not name.strip():
         return f"has no {kind} name"
@@ -107,7 +120,9 @@ def _lacks_corner(header: list[str], grid: Grid, options: ReadOptions) -> bool:
     longer = sum(width_of(row) == len(header) + 1 for row in grid.rows[:_SAMPLE])
     if not header[0] or 2 * longer <= len(grid.rows[:_SAMPLE]):
         return False
-    return options.names == "both" or not (is_corner(header[0]) or _is_agents_row(header, options))
+    # "Paper" or "Shift" can be a chore's name, where "agent" shows that a heading is missing.
+    labelled = is_corner(header[0]) and not (names_chores(header[0]) and options.layout is None)
+    return options.names == "both" or not (labelled or _is_agents_row(header, options))
 
 
 def _is_agents_row(cells: list[str], options: ReadOptions) -> bool:

@@ -3,9 +3,10 @@
 import numpy as np
 
 from ...core.arrays import FloatArray, IntArray
-from ...core.display import listing, number
+from ...core.display import listing
 from ...core.errors import InputError
 from .options import RankRule, spelled
+from .text import in_full
 
 _RULES = {
     "count": "a chore costs 1 plus the number of chores that the agent strictly prefers",
@@ -62,10 +63,10 @@ def _describe(rule: str | tuple[float, ...], categories: list[str] | None, unran
     elif categories:
         names = [*categories, "in no category"] if unranked else categories
         costs = rule if isinstance(rule, tuple) else range(1, len(names) + 1)
-        how = listing(f"{name} = {number(cost)}" for name, cost in zip(names, costs, strict=False))
+        how = listing(f"{name} = {in_full(cost)}" for name, cost in zip(names, costs, strict=False))
         unranked = False
     elif isinstance(rule, tuple):
-        how = f"an agent's levels cost {listing(map(number, rule))}, best first"
+        how = f"an agent's levels cost {listing(map(in_full, rule))}, best first"
     else:
         how = "the chores on an agent's k-th level cost k"
     tail = ", and unranked chores tie last" if unranked else ""

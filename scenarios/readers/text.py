@@ -34,6 +34,7 @@ def decode_text(data: bytes, *, encoding: str | None = None, notes: list[str] | 
         if known:
             at = f" at byte {error.start + 1}" if isinstance(error, UnicodeDecodeError) else ""
             raise InputError(f"the text is not valid {known}{at}; save it as UTF-8.") from None
+        _refuse_mixed(data)
         text = _windows_text(data, [] if notes is None else notes)
     if "\0" in text:
         raise InputError("this is binary data, not text; save it as UTF-8 text.")
@@ -56,6 +57,11 @@ def quoted(texts: Iterable[str], most: int = 6) -> str:
     return listing(map(shortened, texts), most)
 
 
+def in_full(value: float) -> str:
+    """A number with all the digits that a person typed."""
+    return f"{value:.15g}"
+
+
 def counted(count: int, noun: str) -> str:
     """`1 cell`, `2 cells`."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
@@ -76,6 +82,19 @@ def _unmarked_utf16(data: bytes) -> str | None:
     if max(even, odd) > 4 * min(even, odd) + len(data[:2000]) // 10:
         return "utf-16-le" if odd > even else "utf-16-be"
     return None
+
+
+def _refuse_mixed(data: bytes) -> None:
+    """Refuse UTF-8 with stray bytes: as Windows-1252, each of its accents would be garbled."""
+    text = data.decode(errors="surrogateescape")
+    strays = len(text) - len(data.decode(errors="ignore"))
+    accents = len(text) - len(data.decode("ascii", errors="ignore")) - strays
+    if accents >= strays and (first := re.search("[\udc80-\udcff]", text)):
+        line = text.count("\n", 0, first.start()) + 1
+        raise InputError(
+            f"line {line} has a byte that is not UTF-8, though other text is; retype that line, "
+            f"or name the encoding, as in {spelled(encoding='cp1252')}."
+        )
 
 
 def _windows_text(data: bytes, notes: list[str]) -> str:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from ...core.errors import InputError, suggest
 from .cells import is_value
 from .grid import SEP, Grid, cell_at, cells_of, is_lone_cell, width_of
-from .headings import is_corner
+from .headings import is_corner, names_agents
 from .options import ReadOptions, folded, spelled
 from .text import counted, quoted, shortened
 
@@ -31,6 +31,8 @@ def select_columns(
     grid: Grid, header: list[str], options: ReadOptions, notes: list[str]
 ) -> tuple[list[str], list[int]]:
     """Drop ignored and empty columns and even out the rows. Gives the headings and positions."""
+    if all(header) and not options.ignore and grid.is_even(len(header)):
+        return header, list(range(grid.first_column, grid.first_column + len(header)))
     # In JSON, a null at the end of a row is a cell like any other.
     widths = (row.count(SEP) + 1 if grid.unit == "entry" else width_of(row) for row in grid.rows)
     width = max(len(header), max(widths))
@@ -141,6 +143,13 @@ def _count_titles(rows: list[str], options: ReadOptions) -> int:
     lone = next((k for k, row in enumerate(rows) if not is_lone_cell(row)), 0)
     if options.values == "rankings":
         return lone
+    # A heading such as "agent" over the names marks the header, however wide the titles are.
+    for position, cells in enumerate(map(cells_of, rows[:-1])):
+        values = [is_value(cell, options) for cell in cells[1:50]]
+        if values and names_agents(cells[0]) and not any(values):
+            return position
+        if values and all(values):
+            break
     for position in range(lone, len(rows)):
         cells = cells_of(rows[position])
         wider = all(width_of(row) < len(cells) for row in rows[:position])

@@ -11,7 +11,15 @@ from ...core.instance import default_names
 from ...core.limits import check_size
 from .cells import Cells, is_value, read_cells, unknown_words, with_known_words
 from .grid import SEP, Grid
-from .headings import is_bookkeeping, is_corner, is_remark, is_total, names_agents, names_chores
+from .headings import (
+    is_bookkeeping,
+    is_corner,
+    is_place,
+    is_remark,
+    is_total,
+    names_agents,
+    names_chores,
+)
 from .meaning import Numbers
 from .naming import checked_names, has_name_column
 from .options import ReadOptions, spelled
@@ -140,6 +148,8 @@ class WideTable:
 
     def _advice(self) -> str | None:
         """Every option that a table with columns of other text needs, as a form's export has."""
+        if not self.options.words and all(map(is_place, self.headings[1:])):
+            return f"the rows seem to list chores in order; give {spelled(values='rankings')}."
         columns = list(zip(*(row.split(SEP) for row in self.grid.rows[:_SAMPLE]), strict=True))
         texts = self._text_columns(columns)
         if not texts or not self.has_header:

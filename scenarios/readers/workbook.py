@@ -7,6 +7,7 @@ import warnings
 import zipfile
 from collections.abc import Iterator
 from contextlib import closing
+from itertools import islice
 from typing import Any
 
 from ...core.errors import InputError, suggest
@@ -53,7 +54,9 @@ def _check_archive(data: bytes) -> None:
 
 def _read(data: bytes, options: ReadOptions, notes: list[str]) -> Grid:
     with _open(data, saved_values=False) as book:
-        sheet = _choose_sheet(book.worksheets, options.sheet)
+        claimed = {sheet.title: (sheet.max_row, sheet.max_column) for sheet in book.worksheets}
+        sheet = _choose_sheet(book.worksheets, options.sheet, notes)
+        _check_claim(sheet.title, *claimed[sheet.title])
         grid = Grid("row", captions=[("the sheet's name", sheet.title)])
         formulas: set[int] = set()
         grid.fill(_texts(sheet, options, formulas))
@@ -73,39 +76,36 @@ def _open(data: bytes, *, saved_values: bool) -> "closing[Any]":
     )
 
 
-def _choose_sheet(sheets: list[Any], wanted: str | None) -> Any:
+def _choose_sheet(sheets: list[Any], wanted: str | None, notes: list[str]) -> Any:
     if wanted is not None:
         known = {str(position): sheet for position, sheet in enumerate(sheets, 1)}
         known |= {sheet.title.strip().casefold(): sheet for sheet in sheets}
         if (sheet := known.get(wanted.strip().casefold())) is None:
             choices = suggest(wanted, (sheet.title for sheet in sheets))
             raise InputError(f"there is no sheet {shortened(wanted)}; {choices}")
-        return _within_limits(sheet)
-    claimed = {sheet.title: (sheet.max_row, sheet.max_column) for sheet in sheets}
-    visible = [sheet for sheet in sheets if sheet.sheet_state == "visible"] or sheets
-    filled = [sheet for sheet in visible if len(visible) == 1 or _is_filled(sheet)] or visible[:1]
-    if len(filled) > 1:
+        return sheet
+    if len(sheets) == 1:
+        return sheets[0]
+    tables = [sheet for sheet in sheets if sheet.sheet_state == "visible" and _has_table(sheet)]
+    if len(tables) != 1:
+        titles = [sheet.title for sheet in tables or sheets]
         raise InputError(
-            f"the workbook has the sheets {quoted(sheet.title for sheet in filled)}; choose one, "
-            f"as in {spelled(sheet=filled[0].title)}."
+            f"the workbook has the sheets {quoted(titles)}; choose one, as in "
+            f"{spelled(sheet=titles[0])}."
         )
-    return _within_limits(filled[0], claimed[filled[0].title])
+    notes.append(f"Read the sheet {shortened(tables[0].title)}, the only visible one with a table.")
+    return tables[0]
 
 
-def _within_limits(sheet: Any, claimed: tuple[int | None, int | None] | None = None) -> Any:
-    rows, columns = claimed or (sheet.max_row, sheet.max_column)
+def _has_table(sheet: Any) -> bool:
+    """Whether cells stand side by side near the top, unlike in a sheet of remarks."""
+    rows = islice(_rows(sheet), 200)
+    return any(sum(cell.value is not None for cell in row) > 1 for _, row in rows)
+
+
+def _check_claim(title: str, rows: int | None, columns: int | None) -> None:
     if rows and columns and rows * columns > MAX_GRID_CELLS:
-        raise too_large(f"the sheet {shortened(sheet.title)}, of {rows:,} × {columns:,} cells,")
-    return sheet
-
-
-def _is_filled(sheet: Any) -> bool:
-    cells = 0
-    for _, row in _rows(sheet):
-        cells += len(row)
-        if cells > 1_000_000 or any(cell.value is not None for cell in row):
-            return True
-    return False
+        raise too_large(f"the sheet {shortened(title)}, of {rows:,} × {columns:,} cells,")
 
 
 def _rows(sheet: Any) -> Iterator[tuple[int, tuple[Any, ...]]]:

@@ -68,6 +68,7 @@ def test_options_apply():
         ("[[1, 2], [3]]", "entry 2 has 1 cell"),
         ("[[1, 2], [null, null]]", "entry 2 is empty"),
         ("[[1, 2],\n [3, 4],]", "line 2"),
+        ('[["n/a", 2], [3, 4]]', "'agent1', chore 'chore1' is 'n/a'"),
         ("[1, 2]", "neither"),
         ("{}", "no table"),
         ('{"costs": [[1]], "agents": ["a", "b"]}', "list of agents"),

@@ -54,7 +54,7 @@ def pad_with_zeros(sheet):
     [
         book,
         lambda: book(Empty=[], Costs=ROWS),
-        lambda: book(lambda s: setattr(s, "sheet_state", "hidden"), Old=[["x"]], Costs=ROWS),
+        lambda: book(lambda s: setattr(s, "sheet_state", "hidden"), Old=ROWS[:2], Costs=ROWS),
         lambda: book(Costs=[["Week 3"], [], *([None, None, *row] for row in ROWS)]),
         lambda: book(pad_with_zeros),
         lambda: with_cell(" 2 "),
@@ -66,8 +66,14 @@ def test_forms(make):
     assert read(make()) == EXPECTED
 
 
+def test_the_only_table_is_found_with_a_note():
+    instance = read(book(Notes=[["Read me"]], Costs=ROWS))
+    assert instance == EXPECTED
+    assert "'Costs'" in instance.notes[0]
+
+
 def test_choice_of_sheet():
-    data = book(Notes=[["Read me"]], Costs=ROWS)
+    data = book(Notes=[["Read", "me"]], Costs=ROWS)
     assert read(data, sheet="costs") == read(data, sheet=2) == EXPECTED
     with pytest.raises(InputError, match=r"'Notes', 'Costs'.*--sheet"):
         read(data)
