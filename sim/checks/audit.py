@@ -1,6 +1,7 @@
 """Holding a mechanism to its word: the same answers again, and draws that fit its probabilities."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
+from itertools import product
 
 import numpy as np
 
@@ -9,12 +10,16 @@ from ...mechanisms.guard import GuardedMechanism
 from .answers import blame_inconsistency
 from .inquiry import Inquiry
 from .proposals import Rng, propose_profile
+from .saving import is_built_in
+from .table import all_rankings, count_profiles
 
-_FALSE_BLAME = 1e-10
+_FALSE_BLAME = 1e-12
 """The most chance that one comparison of a whole table blames a truthful lottery."""
-_NEVER = 1e-13
-_DRAWS = 24_000
-_DRAWS_A_PROFILE = 8
+_NEVER = 1e-15
+_DRAWS = 10_000
+_DRAWS_A_PROFILE, _FEWEST_DRAWS = 8, 4
+_ALL_PROFILES_UP_TO = 15_000
+_NARROWING = ((4, 6), (32, 24))  # one in so many profiles gets so many more draws
 _CLOSE_LOOKS = 12
 _PROBES = 12
 
@@ -34,21 +39,30 @@ def require_repeatable(guarded: GuardedMechanism, profiles: Iterable[Array], see
 
 
 def audit_probabilities(inquiry: Inquiry, rng: Rng) -> None:
-    """Draw a little on many profiles, and then a lot on those that looked least likely."""
-    guarded, draws = inquiry.guarded, inquiry.for_this_size(_DRAWS * inquiry.share) // 2
-    profiles = [propose_profile(inquiry, rng) for _ in range(draws // _DRAWS_A_PROFILE)]
-    surprises = compare_draws(guarded, profiles, _DRAWS_A_PROFILE, rng)
-    inquiry.spend(draws)
-    suspects = {profiles[i].tobytes(): profiles[i] for i in np.argsort(-surprises)}
-    closest = list(suspects.values())[:_CLOSE_LOOKS]
-    compare_draws(guarded, closest, max(1, draws // len(closest)), rng)
-    inquiry.spend(draws)
+    """Draw a little on many profiles, and then more and more on those that looked least likely."""
+    draws = inquiry.for_this_size(_DRAWS * max(inquiry.share, 0.25))
+    profiles = _audited_profiles(inquiry, draws // _DRAWS_A_PROFILE, rng)
+    surprises = compare_draws(inquiry, profiles, max(_FEWEST_DRAWS, draws // len(profiles)), rng)
+    rounds = [(len(profiles) // fewer, count) for fewer, count in _NARROWING]
+    for kept, count in (*rounds, (_CLOSE_LOOKS, max(1, draws // _CLOSE_LOOKS))):
+        suspects = np.argsort(-surprises)[: max(kept, _CLOSE_LOOKS)]
+        profiles = profiles[suspects]
+        surprises = surprises[suspects] + compare_draws(inquiry, profiles, count, rng)
 
 
-def compare_draws(
-    guarded: GuardedMechanism, profiles: Sequence[Array], count: int, rng: Rng
-) -> FloatArray:
+def _audited_profiles(inquiry: Inquiry, count: int, rng: Rng) -> Array:
+    """All of them where they are few, unless the lottery is ours; else a sample."""
+    guarded, (n, m) = inquiry.guarded, inquiry.size()
+    few = count_profiles(n, m) <= min(_ALL_PROFILES_UP_TO * inquiry.share, inquiry.table_steps())
+    if few and not guarded.takes_costs and not is_built_in(guarded.mechanism):
+        return np.array(list(product(all_rankings(m), repeat=n)))
+    sampled = (propose_profile(inquiry, rng) for _ in range(count))
+    return np.array(list({reports.tobytes(): reports for reports in sampled}.values()))
+
+
+def compare_draws(inquiry: Inquiry, profiles: Array, count: int, rng: Rng) -> FloatArray:
     """Blame a lottery whose draws disagree with it. Returns each profile's largest surprise."""
+    guarded = inquiry.guarded
     agents = np.arange(guarded.n_agents)[:, None]
     surprises = np.empty(len(profiles))
     # Summed over profiles, by chore and by the place in her report, a slight bias shows too.
@@ -69,6 +83,7 @@ def compare_draws(
             )
         places = reports.argsort(axis=1) if guarded.takes_costs else reports
         pooled += [[table, table[agents, places]] for table in (seen, stated)]
+        inquiry.spend(count)
     seen, stated = pooled / len(profiles)
     surprise = _surprise(seen, stated, count * len(profiles))
     if surprise.max() > _threshold(seen.size):

@@ -3,18 +3,21 @@
 from __future__ import annotations
 
 import builtins
+import textwrap
 from dataclasses import dataclass
 from typing import Any, Literal
 
 from ...core.arrays import Array, frozen
 from ...core.costs import saving
-from ...core.display import html_table, text_table
+from ...core.display import html_table, printable, text_table
 from ...core.files import PathLike, write_versioned
 from ...core.instance import Instance
 from ...mechanisms.base import Mechanism
 from . import wording
 from .lie import Lie
 from .saving import FORMAT_VERSION, KIND, fields_of
+
+_WIDTH = 96
 
 Case = Literal["best", "worst"]
 Bundle = tuple[int, ...] | dict[int, float]
@@ -97,7 +100,10 @@ class Counterexample(Claim):
         return self.confirmed
 
     def __repr__(self) -> str:
-        return "\n\n".join(text_table(*table) for table in wording.tables(self))
+        return "\n\n".join(
+            textwrap.fill(printable(title), _WIDTH) + text_table("", header, rows)
+            for title, header, rows in wording.tables(self)
+        )
 
     def _repr_html_(self) -> str:
         return "".join(html_table(*table) for table in wording.tables(self))

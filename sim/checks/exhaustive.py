@@ -9,10 +9,10 @@ import numpy as np
 
 from ...core.arrays import FloatArray
 from ...mechanisms.guard import GuardedMechanism
-from ...mechanisms.registry import BUILT_IN
 from .dominance import first_gain, load_tolerance
 from .inquiry import Inquiry, OutOfBudget
 from .lie import Lie
+from .saving import is_built_in
 from .table import Table, all_rankings, count_profiles, fits_in_memory
 
 _PLACES_A_SCAN = 1 << 17
@@ -74,7 +74,7 @@ def _is_symmetric(inquiry: Inquiry) -> bool:
 
 def _ignores_chore_names(guarded: GuardedMechanism) -> bool:
     """Known for a picking order and for our own lotteries, but not for their subclasses."""
-    ours = guarded.order is not None or type(guarded.mechanism) in BUILT_IN.values()
+    ours = guarded.order is not None or is_built_in(guarded.mechanism)
     return ours and guarded.treats_chores_alike
 
 

@@ -1,6 +1,10 @@
 """Lotteries that can only be sampled: choose a lie on some draws, and test it on fresh ones."""
 
 import math
+from collections.abc import Callable
+from functools import partial
+from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,6 +17,7 @@ from .lie import Lie, costs_behind, with_rows
 from .proposals import Rng, propose_coalition, propose_lies, propose_profile
 from .recompute import recompute
 from .sampled import trials
+from .shrink import closer_lies, distance
 
 MOST_TESTS = 10
 """Each test on fresh draws has this share of the error level; the search ends after the last."""
@@ -22,55 +27,85 @@ _ROUNDS = ((12, 12, 0.0), (3, 48, 1.0), (1, 192, 2.5))
 _STEP_HEIGHTS = (0, 1, 2, 4, 8, 16, 32, 64, 128)
 # The chosen lie looks better than it is, so its test gets more draws than it seems to need.
 _SAFETY = 3
+_MOST_SIMPLIFICATIONS = 20
+
+
+class _Entry(NamedTuple):
+    lie: Lie
+    shed: FloatArray
+    """1 where the lie rids a liar of a chore and -1 where it brings one: by liar, draw, chore."""
 
 
 def search_lottery(inquiry: Inquiry, rng: Rng) -> Counterexample | None:
     tests = 0
     for _ in trials(inquiry):
-        if tests == MOST_TESTS:
-            return None
         reports, members = propose_profile(inquiry, rng), propose_coalition(inquiry, rng)
         winner = _race(inquiry, reports, members, rng)
-        claim = winner and _claim(inquiry, *winner, seed=int(rng.integers(2**31)))
-        if claim:
-            tests += 1
-            tested = recompute(claim, inquiry.guarded)
-            if tested.confirmed:
-                inquiry.calls += 2 * (claim.draws or 0)
-                return tested
-            inquiry.spend(2 * (claim.draws or 0))
+        claim = winner and _claim(inquiry, *_simplified(inquiry, winner, rng), rng)
+        if not claim:
+            continue
+        tested = recompute(claim, inquiry.guarded)
+        if tested.confirmed:
+            return tested
+        inquiry.spend(2 * (claim.draws or 0))
+        if (tests := tests + 1) == MOST_TESTS:
+            break
     return None
 
 
-def _race(
-    inquiry: Inquiry, reports: Array, members: list[int], rng: Rng
-) -> tuple[Lie, FloatArray] | None:
-    """The most promising lie, and the chores that it sheds, by member, draw and chore."""
+def _race(inquiry: Inquiry, reports: Array, members: list[int], rng: Rng) -> _Entry | None:
+    """The most promising lie of a few, if it looks promising enough."""
     proposed = propose_lies(inquiry, reports, members, _ROUNDS[0][0], rng)
     inquiry.lies += len(proposed)
-    nothing_yet = np.empty((len(members), 0, reports.shape[1]))
-    field = [(Lie(reports, with_rows(reports, members, rows)), nothing_yet) for rows in proposed]
-
-    def bundles(profile: Array, seed: int, count: int) -> FloatArray:
-        draws = common_draws(inquiry.guarded, profile, seed, count)
-        inquiry.spend(count)
-        return (draws == np.array(members)[:, None, None]).astype(np.float64)
-
-    def promise(entry: tuple[Lie, FloatArray]) -> float:
-        pairs = zip(reports[members], entry[1], strict=True)
-        return min(_z_score(inquiry.guarded.takes_costs, *pair) for pair in pairs)
-
+    no_draws = np.empty((len(members), 0, reports.shape[1]))
+    field = [_Entry(Lie(reports, with_rows(reports, members, rows)), no_draws) for rows in proposed]
+    promise = partial(_promise, inquiry.guarded.takes_costs)
     for entrants, count, bar in _ROUNDS:
-        seed = int(rng.integers(2**63))
-        truthful = bundles(reports, seed, count)
-        field = [
-            (lie, np.concatenate((shed, truthful - bundles(lie.lying, seed, count)), axis=1))
-            for lie, shed in field[:entrants]
-        ]
+        compare = _comparison(inquiry, reports, members, count, rng)
+        field = [_Entry(lie, np.hstack((shed, compare(lie)))) for lie, shed in field[:entrants]]
         field = sorted((e for e in field if promise(e) > bar), key=promise, reverse=True)
         if not field:
             return None
     return field[0]
+
+
+def _simplified(inquiry: Inquiry, winner: _Entry, rng: Rng) -> _Entry:
+    """A lie nearer to the truth that looks about as good. This must come before the test."""
+    takes_costs, liars = inquiry.guarded.takes_costs, winner.lie.liars
+    compare = _comparison(inquiry, winner.lie.truthful, liars, _ROUNDS[-1][1], rng)
+    bar = max(_ROUNDS[-1][2], 0.7 * _promise(takes_costs, winner))
+    left = min(_MOST_SIMPLIFICATIONS, inquiry.sample_steps() // (4 * _ROUNDS[-1][1]))
+    far, best = partial(distance, takes_costs=takes_costs), None
+    while winner is not best:
+        best = winner
+        nearby = islice(closer_lies(best.lie, takes_costs), inquiry.for_this_size(200))
+        for lie in (lie for lie in nearby if lie.liars == liars and far(lie) < far(best.lie)):
+            if (left := left - 1) < 0:
+                break
+            if _promise(takes_costs, entry := _Entry(lie, compare(lie))) >= bar:
+                winner = entry
+                break
+    return winner
+
+
+def _comparison(
+    inquiry: Inquiry, truthful: Array, members: list[int], count: int, rng: Rng
+) -> Callable[[Lie], FloatArray]:
+    """A function that gives what a lie sheds, on one new set of common draws."""
+    seed = int(rng.integers(2**63))
+
+    def bundles(reports: Array) -> FloatArray:
+        draws = common_draws(inquiry.guarded, reports, seed, count)
+        inquiry.spend(count)
+        return (draws == np.array(members)[:, None, None]).astype(np.float64)
+
+    honest = bundles(truthful)
+    return lambda lie: honest - bundles(lie.lying)
+
+
+def _promise(takes_costs: bool, entry: _Entry) -> float:
+    truths = entry.lie.truthful[entry.lie.liars]
+    return min(_z_score(takes_costs, *pair) for pair in zip(truths, entry.shed, strict=True))
 
 
 def _z_score(takes_costs: bool, truth: Array, shed: FloatArray) -> float:
@@ -79,7 +114,7 @@ def _z_score(takes_costs: bool, truth: Array, shed: FloatArray) -> float:
     return float((gains.sum(axis=0) / np.sqrt((gains**2).sum(axis=0) + 0.1)).max())
 
 
-def _claim(inquiry: Inquiry, lie: Lie, shed: FloatArray, seed: int) -> Claim | None:
+def _claim(inquiry: Inquiry, lie: Lie, shed: FloatArray, rng: Rng) -> Claim | None:
     """The lie with costs and a number of draws, all fixed before the test; None if hopeless."""
     takes_costs = inquiry.guarded.takes_costs
     costs, slowest = costs_behind(takes_costs, lie.truthful), math.inf
@@ -91,7 +126,7 @@ def _claim(inquiry: Inquiry, lie: Lie, shed: FloatArray, seed: int) -> Claim | N
     needed = math.log(10 / level)
     if slowest * most < needed / 2:
         return None
-    draws = min(most, math.ceil(_SAFETY * needed / slowest))
+    draws, seed = min(most, math.ceil(_SAFETY * needed / slowest)), int(rng.integers(2**31))
     return Claim.of(lie, costs, inquiry.property, seed=seed, draws=draws, error_level=level)
 
 

@@ -23,6 +23,8 @@ from .sampled import search_samples
 from .shrink import shrink
 from .table import count_profiles, has_full_table, log10_profiles
 
+_MOST_SAMPLED_CELLS = 1_000_000
+
 
 @dataclass
 class Finding:
@@ -49,6 +51,8 @@ def check_one_size(inquiry: Inquiry, prove: bool, notify: Callable[[str], None] 
         if notify:
             notify(finding.remarks[0])
     try:
+        if math.prod(inquiry.size()) > _MOST_SAMPLED_CELLS:
+            raise OutOfBudget("Nothing was searched: the size is too large even for sampling.")
         if inquiry.guarded.randomized or not prove:  # a table tests this on its own
             probe_repeatability(inquiry, rng)
         search = _search_cases if inquiry.property == NON_OBVIOUS else _search_lies

@@ -44,7 +44,7 @@ def recompute(claim: Claim, guarded: GuardedMechanism) -> Counterexample:
         significant = details["p_value"] <= details["error_level"]
     elif guarded.randomized and claim.property != HINDSIGHT:
         count = inquiry.for_this_size(_AUDIT_DRAWS)
-        compare_draws(guarded, profiles, count, np.random.default_rng(seed))
+        compare_draws(inquiry, np.array(profiles), count, np.random.default_rng(seed))
         before, after = (_expected(claim, guarded.probabilities(p)[liars]) for p in profiles)
         details["basis"] = "expected"
     else:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from ...core.display import printable
+from ...mechanisms.base import Mechanism
 from .counterexample import Counterexample
 from .saving import FORMAT_VERSION, RESULT_KIND
 
@@ -18,7 +19,7 @@ class CheckResult:
 
     verdict: Verdict
     counterexample: Counterexample | None
-    mechanism: str
+    mechanism: Mechanism
     property: str
     coalition_size: int
     proved_sizes: tuple[Size, ...]
@@ -41,6 +42,7 @@ class CheckResult:
             "format": f"chorelab-{RESULT_KIND}",
             "format_version": FORMAT_VERSION,
             **vars(self),
+            "mechanism": self.mechanism.name,
             "counterexample": None if example is None else example.to_dict(),
             "proved_sizes": list(map(list, self.proved_sizes)),
             "searched_sizes": list(map(list, self.searched_sizes)),

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from fractions import Fraction
+from inspect import signature
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -58,14 +59,18 @@ def fields_of(example: Counterexample) -> dict[str, Any]:
     }
 
 
+def is_built_in(mechanism: Mechanism) -> bool:
+    """Whether it is one of ours, with no subclass and nothing attached but its parameters."""
+    kind = type(mechanism)
+    return kind in BUILT_IN.values() and vars(mechanism).keys() <= signature(kind).parameters.keys()
+
+
 def built_in_settings(mechanism: Mechanism) -> dict[str, Any] | None:
-    """What `get_mechanism` needs to build it again; None unless it is one of ours, unaltered."""
-    settings = {key: value for key, value in vars(mechanism).items() if value is not None}
-    if type(mechanism) is not BUILT_IN.get(mechanism.name):
-        return None
-    if not all(isinstance(value, int | str | tuple | Fraction) for value in settings.values()):
+    """What `get_mechanism` needs to build it again; None unless it is built in."""
+    if not is_built_in(mechanism):
         return None
     if isinstance(mechanism, PickingSequence):
         return {"order": [agent + 1 for agent in mechanism.order]}
+    settings = {key: value for key, value in vars(mechanism).items() if value is not None}
     plain = {tuple: list, Fraction: str}
     return {key: plain.get(type(value), type(value))(value) for key, value in settings.items()}

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import combinations
+from itertools import chain, combinations
 
 import numpy as np
 
@@ -27,11 +27,12 @@ def shrink(inquiry: Inquiry, lie: Lie) -> Claim | None:
     takes_costs = inquiry.guarded.takes_costs
     left, improved = inquiry.for_this_size(_CANDIDATES), True
     while improved:
-        improved, change = False, _change(lie, takes_costs)
-        for other in _simpler(lie, takes_costs):
+        improved, change = False, distance(lie, takes_costs)
+        plainer = _smaller_numbers(lie) if takes_costs else _tidier_rankings(lie)
+        for other in chain(closer_lies(lie, takes_costs), plainer):
             if (left := left - 1) < 0:
                 break
-            if not other.liars or (changed := _change(other, takes_costs)) > change:
+            if not other.liars or (changed := distance(other, takes_costs)) > change:
                 continue
             found = _costs_that_reward(inquiry, other)
             if found is not None and (changed, _bulk(other, found)) < (change, _bulk(lie, costs)):
@@ -54,7 +55,7 @@ def _costs_that_reward(inquiry: Inquiry, lie: Lie) -> Array | None:
     return costs
 
 
-def _change(lie: Lie, takes_costs: bool) -> tuple[int, ...]:
+def distance(lie: Lie, takes_costs: bool) -> tuple[int, ...]:
     """How far the lie is from the truth."""
     liars = lie.liars
     truthful, lying = lie.truthful[liars], lie.lying[liars]
@@ -72,13 +73,13 @@ def _bulk(lie: Lie, costs: Array) -> tuple[float, ...]:
     return int((costs == 0).sum()), numbers, int(jumbled[lie.liars].sum()), int(jumbled.sum())
 
 
-def _simpler(lie: Lie, takes_costs: bool) -> Iterator[Lie]:
+def closer_lies(lie: Lie, takes_costs: bool) -> Iterator[Lie]:
+    """Other lies from the same truth, most of them nearer to it."""
     for agent in lie.liars:
         truth, told = lie.truthful[agent], lie.lying[agent]
         closer = _closer_costs(truth, told) if takes_costs else _closer_rankings(truth, told)
         for report in (truth,), closer:
             yield from (replace(lie, lying=with_row(lie.lying, agent, row)) for row in report)
-    yield from _smaller_numbers(lie) if takes_costs else _tidier_rankings(lie)
 
 
 def _closer_rankings(truth: Array, told: Array) -> Iterator[Array]:

@@ -12,7 +12,7 @@ from .table import log10_profiles
 
 _AGENTS = range(2, 5)
 _CHORES = range(2, 7)
-_MOST_SAMPLED = 6
+_MOST_SAMPLED = 9
 # Once some sizes are proved, sampling the next ones is only a courtesy.
 _SHARE_BESIDE_PROOFS = 0.2
 
@@ -51,7 +51,7 @@ def plan_sizes(
             plan.to_sample.append(inquiry)
     if not plan.to_prove and not plan.to_sample:
         raise refusals[0]
-    del plan.to_sample[_MOST_SAMPLED + 3 * (not plan.to_prove) :]
+    del plan.to_sample[_MOST_SAMPLED:]
     _share_out(plan.to_prove, 1.0)
     _share_out(plan.to_sample, _SHARE_BESIDE_PROOFS if plan.to_prove else 1.0)
     for inquiry in plan.to_sample:

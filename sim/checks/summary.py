@@ -1,5 +1,6 @@
 """From the findings at each size to one verdict, and the words for it."""
 
+import math
 from collections.abc import Iterable, Sequence
 
 from .counterexample import Counterexample
@@ -9,6 +10,8 @@ from .properties import GROUP, NON_OBVIOUS
 from .result import CheckResult, Size, Verdict
 from .sizes import Plan
 from .wording import counted, size_in_words
+
+_EASY_TO_FOLLOW_CELLS = 24
 
 
 def summarize(plan: Plan, findings: Sequence[Finding], error_level: float) -> CheckResult:
@@ -29,7 +32,7 @@ def summarize(plan: Plan, findings: Sequence[Finding], error_level: float) -> Ch
     return CheckResult(
         verdict=verdict,
         counterexample=example,
-        mechanism=first.guarded.name,
+        mechanism=first.guarded.mechanism,
         property=first.property,
         coalition_size=max(finding.inquiry.coalition_size for finding in findings),
         proved_sizes=tuple(_sizes_of(proved)),
@@ -60,6 +63,8 @@ def _violated(example: Counterexample, findings: Sequence[Finding], level: float
         )
     if proved := [finding for finding in findings if finding.proved]:
         lines.append(f"It holds at {_sizes(_sizes_of(proved))}.")
+    if len(findings) == 1 and math.prod(inquiry.size()) > _EASY_TO_FOLLOW_CELLS:
+        lines.append("Leave out the size to look for a smaller counterexample.")
     return lines + _sampled_in_vain([f for f in findings[:-1] if not f.proved])
 
 

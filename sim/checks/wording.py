@@ -48,7 +48,8 @@ def _setting(example: Counterexample) -> str:
     if example.basis == "draw":
         return f"This is one draw, with seed {example.seed}, and says nothing of expected costs."
     if len(example.misreports) > 1:
-        return f"{listing(example.agents[agent] for agent in example.misreports)} lie together."
+        *others, last = (example.agents[agent] for agent in example.misreports)
+        return f"{listing(others)} and {last} lie together."
     return ""
 
 

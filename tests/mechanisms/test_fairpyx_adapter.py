@@ -1,0 +1,102 @@
+import importlib.util
+import sys
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+
+from chorelab.core import InputError, Instance, MechanismError
+from chorelab.mechanisms import RoundRobin
+from chorelab.mechanisms.fairpyx_adapter import FairpyxAdapter
+from chorelab.sim import check
+
+COSTS = [[1, 2, 3, 4], [3, 2, 4, 1]]
+
+
+def highest_bidder(valuations, heard=None):
+    """Like a matching algorithm, it leaves out what nobody values."""
+    if heard is not None:
+        heard.append(valuations)
+    bundles = {agent: [] for agent in valuations}
+    for item in valuations[0]:
+        winner = max(valuations, key=lambda agent: valuations[agent][item])
+        bundles[winner] += [item] * (valuations[winner][item] > 0)
+    return bundles
+
+
+@pytest.fixture
+def stand_in(monkeypatch):
+    module = SimpleNamespace(
+        divide=lambda algorithm, *, valuations, **options: algorithm(valuations, **options),
+        algorithms=SimpleNamespace(highest_bidder=highest_bidder),
+    )
+    monkeypatch.setitem(sys.modules, "fairpyx", module)
+
+
+@pytest.mark.parametrize(
+    ("options", "reports", "values"),
+    [
+        ({}, COSTS, [2, 3, 1, 4]),
+        ({"constant": 10}, COSTS, [7, 8, 6, 9]),
+        ({"values": "costs"}, COSTS, [3, 2, 4, 1]),
+        ({"takes_costs": False}, Instance(COSTS).rankings, [2, 3, 1, 4]),
+    ],
+)
+def test_values_have_integer_ids(stand_in, options, reports, values):
+    heard = []
+    FairpyxAdapter("highest-bidder", heard=heard, **options).allocate(reports)
+    assert heard[0][1] == dict(enumerate(values))
+    assert {type(key) for key in (*heard[0], *heard[0][1])} == {int}
+
+
+def test_an_incomplete_allocation_is_refused(stand_in):
+    heard = []
+    with pytest.raises(MechanismError, match=r"assigned to nobody.*constant-minus-cost"):
+        FairpyxAdapter(highest_bidder, values="negated", heard=heard).allocate(COSTS)
+    assert heard[0][1] == {0: -3, 1: -2, 2: -4, 3: -1}
+
+
+@pytest.mark.parametrize(
+    ("algorithm", "options", "words"),
+    [
+        ("highest_biddr", {}, "did you mean 'highest_bidder'"),
+        (highest_bidder, {"values": "negative"}, "did you mean 'negated'"),
+        (highest_bidder, {"values": "negated", "constant": 3}, "constant"),
+    ],
+)
+def test_bad_settings(stand_in, algorithm, options, words):
+    with pytest.raises(InputError, match=words):
+        FairpyxAdapter(algorithm, **options)
+
+
+def test_without_fairpyx_the_message_says_how_to_get_it(monkeypatch):
+    monkeypatch.setitem(sys.modules, "fairpyx", None)
+    with pytest.raises(InputError, match="environment of its own"):
+        FairpyxAdapter("round_robin")
+
+
+def test_the_command_line_reaches_an_algorithm(stand_in, cli):
+    adapter = f"{FairpyxAdapter.__module__}:FairpyxAdapter"
+    done = cli("check", "-m", adapter, "-p", "algorithm=highest_bidder", "--json")
+    assert (done.exit_code, done.json["mechanism"]) == (1, "fairpyx-highest-bidder")
+
+
+@pytest.mark.skipif(importlib.util.find_spec("fairpyx") is None, reason="needs fairpyx")
+class TestWithTheRealPackage:
+    @pytest.mark.parametrize("values", ["constant-minus-cost", "negated"])
+    def test_its_round_robin_is_ours(self, values):
+        rng, theirs = np.random.default_rng(0), FairpyxAdapter("round_robin", values=values)
+        for _ in range(20):
+            instance = Instance(rng.random((3, 7)))
+            ours = RoundRobin().allocate(instance.rankings)
+            assert theirs.allocate(instance.costs).tolist() == ours.tolist()
+
+    def test_matching_drops_chores_of_negative_value(self):
+        assert len(FairpyxAdapter("iterated_maximum_matching").allocate(COSTS)) == 4
+        with pytest.raises(MechanismError, match="no complete allocation"):
+            FairpyxAdapter("iterated_maximum_matching", values="negated").allocate(COSTS)
+
+    def test_verdicts(self):
+        assert check(FairpyxAdapter("round_robin"), 2, 4).verdict == "violated"
+        in_runs = FairpyxAdapter("serial_dictatorship", takes_costs=False, agent_capacities=2)
+        assert check(in_runs, 2, 4).verdict == "holds"
