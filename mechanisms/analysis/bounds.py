@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import Any
 
 from ...core.display import Tabular
 from ...core.errors import InputError
@@ -12,7 +13,7 @@ from ..base import MechanismLike
 from ..guard import guard
 from .budget import LARGEST_ANALYSED, MOST_STEPS, Deadline, OutOfTime, check_within
 from .relaxation import Ranks, ranks_by_agent
-from .wording import costs_text, ratio_text
+from .wording import costs_text, ends_as_fields, ratio_text
 from .worst_costs import WorstCase, load_solvers
 
 _FIRST_STEPS = 200
@@ -73,10 +74,32 @@ class Bound(Tabular):
     def instance(self) -> Instance:
         """Every agent with those costs, so that truthful play reaches `lower`."""
         note = (
-            f"Costs on which agent{self.agent + 1} pays at least {self.lower} of her maximin share "
+            f"Costs on which {_name(self.agent)} pays at least {self.lower} of her maximin share "
             f"under {self.mechanism}."
         )
         return Instance([self.costs] * self.n_agents, notes=note)
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `chorelab bound --json` prints."""
+        return {
+            "mechanism": self.mechanism,
+            "n_agents": self.n_agents,
+            "n_chores": self.n_chores,
+            **ends_as_fields(self.lower, self.upper),
+            "agent": _name(self.agent),
+            "costs": list(self.costs),
+            "agents": [
+                {
+                    "agent": _name(own.agent),
+                    **ends_as_fields(own.lower, own.upper),
+                    "proof": own.proof,
+                    "ranks": list(own.ranks),
+                    "costs": list(own.costs),
+                    "share": own.share,
+                }
+                for own in self.agents
+            ],
+        }
 
     def _table(self) -> tuple[str, Sequence[str], Sequence[Sequence[str]]]:
         title = (
@@ -85,7 +108,7 @@ class Bound(Tabular):
         )
         rows = [
             (
-                f"agent{own.agent + 1}",
+                _name(own.agent),
                 ratio_text(own.lower, own.upper),
                 own.proof,
                 costs_text(own.costs),
@@ -147,3 +170,7 @@ def _result(agent: int, case: WorstCase, n_chores: int) -> AgentBound:
     return AgentBound(
         agent, case.lower, case.upper, case.proof, case.ranks, costs, case.vector.share
     )
+
+
+def _name(agent: int) -> str:
+    return f"agent{agent + 1}"

@@ -68,7 +68,7 @@ class Certificate(Tabular):
             return Verification("undecided", "The time limit came before the check was complete.")
         return Verification("rejected", fault) if fault else Verification("verified", self.claim)
 
-    def as_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> dict[str, Any]:
         """The fields of the file, where bundles count from 1."""
         return {
             "n_agents": self.n_agents,
@@ -82,7 +82,7 @@ class Certificate(Tabular):
         }
 
     def save(self, path: PathLike) -> None:
-        write_versioned(path, _KIND, _VERSION, self.as_dict())
+        write_versioned(path, _KIND, _VERSION, self.to_dict())
 
     @classmethod
     def load(cls, path: PathLike) -> Self:

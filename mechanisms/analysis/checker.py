@@ -42,7 +42,7 @@ def find_fault(
     if deal is None:
         return None
     agents = _joined([agent + 1 for agent in deal])
-    return f"Dealing the chores, costliest first, to {agents} stays below the ratio under every vector."
+    return f"Dealing costliest first to agents {agents} stays below the ratio under every vector."
 
 
 def _fault_of_vector(
@@ -106,6 +106,7 @@ class _Deals:
         high = [[max(0, t - agent) for t in self.horizons] for agent in self.agents]
         waiting = [(low, high)]
         while waiting:
+            self.tick()
             low, high = waiting.pop()
             if not self._narrow(low, high):
                 continue
@@ -131,7 +132,6 @@ class _Deals:
         settled: list[list[int]] = [[] for _ in self.agents]
         while changed := [i for i in self.agents if settled[i] != low[i] + high[i]]:
             for agent in changed:
-                self.tick()
                 settled[agent] = low[agent] + high[agent]
                 self._stay_within_limits(low[agent], high[agent])
                 self._rise_by_ones(low[agent], high[agent])
@@ -143,6 +143,7 @@ class _Deals:
         """With a count of c at t, she has at least c later on, and c − (t − s) at an earlier s."""
         for drops, limit in self.limited:
             for t, _ in drops:
+                self.tick()
                 while high[t] >= low[t] and limit < sum(
                     drop * max(low[s], high[t] - max(0, t - s)) for s, drop in drops
                 ):

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import Any
 
 from ...core.display import Tabular
 from ..consecutive_pick import ConsecutivePick
@@ -16,7 +17,7 @@ from .certificate import Certificate
 from .pool import Pool
 from .runs import best_quotas, blocking_counts
 from .vectors import equal_costs
-from .wording import ratio_text
+from .wording import ends_as_fields, ratio_text
 from .worst_costs import load_solvers
 
 # Past this effort on one agent's worst case, it pays to secure an upper end first.
@@ -50,12 +51,26 @@ class Design(Tabular):
     def mechanism(self) -> PickingMechanism:
         return PickingSequence(self.order) if self.quotas is None else ConsecutivePick(self.quotas)
 
-    def _table(self) -> tuple[str, Sequence[str], Sequence[Sequence[str]]]:
+    @property
+    def summary(self) -> str:
         among = "picking sequence" if self.quotas is None else "ConsecutivePick"
-        title = (
+        return (
             f"The worst MMS ratio of the best {among} at {self.n_agents}×{self.n_chores} "
             f"is {ratio_text(self.lower, self.upper)}."
         )
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `chorelab design --json` prints, where agents count from 1."""
+        return {
+            "n_agents": self.n_agents,
+            "n_chores": self.n_chores,
+            **ends_as_fields(self.lower, self.upper),
+            "order": [agent + 1 for agent in self.order],
+            "quotas": None if self.quotas is None else list(self.quotas),
+            "certificate": self.certificate.to_dict(),
+        }
+
+    def _table(self) -> tuple[str, Sequence[str], Sequence[Sequence[str]]]:
         if self.quotas is None:
             found = f"the picking order {','.join(str(agent + 1) for agent in self.order)}"
         else:
@@ -64,7 +79,7 @@ class Design(Tabular):
             ("upper", str(self.upper), found),
             ("lower", str(self.lower), f"a certificate of {len(self.certificate.vectors)} vectors"),
         ]
-        return title, ("end", "ratio", "shown by (agents count from 1)"), rows
+        return self.summary, ("end", "ratio", "shown by (agents count from 1)"), rows
 
 
 def design(

@@ -17,19 +17,26 @@ _STACK_CELLS = 2_000_000
 
 @kernel
 def search_packings(
-    ranks: IntArray, best: IntArray, heights: IntArray, counts: IntArray, steps: int, stop: IntArray
+    ranks: IntArray,
+    tail: tuple[int, int],
+    best: IntArray,
+    heights: IntArray,
+    counts: IntArray,
+    steps: int,
+    stop: IntArray,
 ) -> bool:
     """Raise the ratio `best`, a numerator and a denominator; say whether none is higher.
 
-    Better costs are left in `heights`, and their packing in `counts`, one row a step.
+    Better costs are left in `heights`, and their packing in `counts`, one row a step. Whatever
+    room they leave may be filled with dust, of which she gets `tail[0]` parts in `tail[1]`.
     """
     n_steps, n_agents = counts.shape
     room = min(_STACK_CELLS // counts.size, 2 * n_steps * (ranks[-1] + n_agents)) + 2
     least = np.empty((room, n_steps, n_agents), np.int64)
     most = np.empty((room, n_steps, n_agents), np.int64)
     focus = np.zeros(room, np.int64)
-    table = np.empty((n_agents + 3, n_steps + 1), np.int64)
-    trial = np.empty(n_steps, np.int64)
+    table = np.empty((n_agents + 3, n_steps + 2), np.int64)
+    trial = np.empty(n_steps + 1, np.int64)
     for step in range(n_steps):
         for bundle in range(n_agents):
             least[0, step, bundle] = bundle == 0  # the costliest chore
@@ -41,7 +48,7 @@ def search_packings(
             return False
         step = -1
         if _tighten(ranks, least[top], most[top]):
-            _write_programme(table, ranks, least[top], most[top], focus[top])
+            _write_programme(table, ranks, tail, least[top], most[top], focus[top])
             denominator = maximise(table, trial)
             if denominator == 0:
                 complete = False
@@ -102,22 +109,30 @@ def _tighten(ranks: IntArray, least: IntArray, most: IntArray) -> bool:
 
 @kernel
 def _write_programme(
-    table: IntArray, ranks: IntArray, least: IntArray, most: IntArray, focus: int
+    table: IntArray,
+    ranks: IntArray,
+    tail: tuple[int, int],
+    least: IntArray,
+    most: IntArray,
+    focus: int,
 ) -> None:
     """A row a bundle, one for all of them, and one for those still open at the step `focus`."""
     n_steps, n_agents = least.shape
     for step in range(n_steps):
         placed, forced, n_open = 0, ranks[step], 0
         for bundle in range(n_agents):
-            table[bundle, step], table[bundle, n_steps] = least[step, bundle], 1
+            table[bundle, step], table[bundle, -1] = least[step, bundle], 1
             if least[focus, bundle] < most[focus, bundle]:
                 placed += least[step, bundle]
                 n_open += 1
             else:
                 forced -= most[step, bundle]
-        table[n_agents, step], table[n_agents, n_steps] = ranks[step], n_agents
-        table[n_agents + 1, step], table[n_agents + 1, n_steps] = max(placed, forced), n_open
-        table[n_agents + 2, step], table[n_agents + 2, n_steps] = -(step + 1), 0
+        table[n_agents, step], table[n_agents, -1] = ranks[step], n_agents
+        table[n_agents + 1, step], table[n_agents + 1, -1] = max(placed, forced), n_open
+        table[n_agents + 2, step], table[n_agents + 2, -1] = -(step + 1), 0
+    for row in range(len(table)):
+        table[row, n_steps] = 0
+    table[n_agents, n_steps], table[n_agents + 2, n_steps] = tail[1], -tail[0]
 
 
 @kernel
@@ -138,7 +153,7 @@ def _lightest_open(least: IntArray, most: IntArray, heights: IntArray, step: int
     for bundle in range(least.shape[1]):
         if least[step, bundle] < most[step, bundle]:
             load = 0
-            for k in range(len(heights)):
+            for k in range(len(least)):
                 load += heights[k] * least[k, bundle]
             if lightest < 0 or load < its_load:
                 lightest, its_load = bundle, load

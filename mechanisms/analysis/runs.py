@@ -8,6 +8,7 @@ in x. At its two corners, equal costs reach it: on t chores, or on the last mult
 
 from bisect import bisect_left
 from fractions import Fraction
+from itertools import pairwise
 
 
 def worst_run(left: int, end: int, n_agents: int) -> tuple[Fraction, int]:
@@ -36,7 +37,7 @@ def best_quotas(n_agents: int, n_chores: int) -> tuple[Fraction, list[int]]:
         for target in (ratio, (low + ratio) / 2):
             ends = run_ends(n_agents, n_chores, min(target, ratio))
             if ends[-1] == n_chores:
-                runs = list(zip(ends, ends[1:], strict=False))
+                runs = list(pairwise(ends))
                 ratio = max(worst_run(*run, n_agents)[0] for run in runs if run[0] < run[1])
                 quotas = [end - left for left, end in runs]
             elif target >= ratio:
@@ -48,5 +49,5 @@ def best_quotas(n_agents: int, n_chores: int) -> tuple[Fraction, list[int]]:
 def blocking_counts(n_agents: int, n_chores: int, ratio: Fraction) -> list[int]:
     """For a ratio that no quotas beat: the numbers of equal costs that stop each run."""
     ends = run_ends(n_agents, n_chores, ratio)
-    runs = zip(ends, ends[1:], strict=False)
+    runs = pairwise(ends)
     return sorted({worst_run(left, end + 1, n_agents)[1] for left, end in runs})

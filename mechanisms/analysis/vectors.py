@@ -37,6 +37,23 @@ def equal_costs(n_chores: int, n_agents: int) -> CostVector:
     return packed([1] * n_chores, [chore % n_agents for chore in range(n_chores)])
 
 
+def large_and_small(ranks: Sequence[int], n_agents: int) -> CostVector:
+    """A good first guess at the worst costs for these ranks, with one or two distinct costs.
+
+    The bundles have equal slots. The large chores, up to her first or second, fill one each, and
+    small chores of cost 1 share the rest.
+    """
+    guesses = [(own / -(-end // n_agents), 0, 1, end) for own, end in enumerate(ranks, 1)]
+    for own_large, large in enumerate(ranks[:2], 1):
+        slots = large // n_agents + 1
+        for own_small, end in enumerate(ranks[own_large:], 1):
+            cost = -(-(end - large) // (slots * n_agents - large))
+            guesses.append(((own_large + own_small / cost) / slots, large, cost, end))
+    _, large, cost, end = max(guesses, key=lambda guess: guess[0])
+    slots_used = [*range(large), *(large + small // cost for small in range(end - large))]
+    return packed([cost] * large + [1] * (end - large), [slot % n_agents for slot in slots_used])
+
+
 def costs_of_steps(ranks: Sequence[int], heights: Sequence[int]) -> list[int]:
     """The sum of steps, each adding its height to the chores up to its rank. No zeros follow."""
     drops = [0] * ranks[-1]

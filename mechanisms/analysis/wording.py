@@ -9,8 +9,12 @@ from ...core.display import listing
 
 def ratio_text(lower: Fraction, upper: Fraction) -> str:
     """An exact value or a bracket, in words that cannot be taken for each other."""
-    low, high = (f"{end} ({float(end):.6g})" if end % 1 else str(end) for end in (lower, upper))
+    low, high = (f"{end} ≈ {float(end):.5f}" if end % 1 else str(end) for end in (lower, upper))
     return f"exactly {low}" if lower == upper else f"between {low} and {high}"
+
+
+def ends_as_fields(lower: Fraction, upper: Fraction) -> dict[str, str | bool]:
+    return {"lower": str(lower), "upper": str(upper), "exact": lower == upper}
 
 
 def costs_text(costs: Sequence[int]) -> str:

@@ -1,20 +1,22 @@
 """What is known of one agent's worst ratio, and the steps that narrow it."""
 
 import math
+from collections.abc import Sequence
 from fractions import Fraction
 
 import numpy as np
 
-from ...core.compiled import stop_flag
+from ...core.arrays import IntArray
 from ...core.share import maximin_share
 from .budget import Deadline
 from .packing_search import search_packings
-from .relaxation import Ranks, quick_upper, relax
+from .relaxation import Ranks, quick_upper, ranks_by_agent, relax
 from .runs import worst_run
 from .simplex import LARGEST
-from .vectors import CostVector, costs_of_steps, equal_costs, packed
+from .vectors import CostVector, costs_of_steps, equal_costs, large_and_small, packed
 
 _SHARE_STEPS = 20_000
+_ENDLESS_STEPS = 2_000_000
 
 
 class WorstCase:
@@ -22,18 +24,14 @@ class WorstCase:
 
     def __init__(self, ranks: Ranks, n_agents: int) -> None:
         self.ranks, self.n_agents = ranks, n_agents
+        self.vector = large_and_small(ranks, n_agents) if ranks else equal_costs(1, n_agents)
+        self.lower = self.vector.ratio(ranks)
         if not ranks:
-            self.upper, self.proof, count = Fraction(0), "formula", 1
+            self.upper, self.proof = Fraction(0), "formula"
         elif ranks[-1] - ranks[0] == len(ranks) - 1:
-            (self.upper, count), self.proof = (
-                worst_run(ranks[0] - 1, ranks[-1], n_agents),
-                "formula",
-            )
+            self.upper, self.proof = worst_run(ranks[0] - 1, ranks[-1], n_agents)[0], "formula"
         else:
             self.upper, self.proof = quick_upper(ranks, n_agents), "relaxation"
-            count = max((own / -(-rank // n_agents), -rank) for own, rank in enumerate(ranks, 1))[1]
-        self.vector = equal_costs(abs(count), n_agents)
-        self.lower = self.vector.ratio(ranks)
 
     @property
     def exact(self) -> bool:
@@ -69,13 +67,7 @@ def costs_above(
     ranks: Ranks, n_agents: int, ratio: Fraction, steps: int, deadline: Deadline
 ) -> tuple[CostVector | None, bool]:
     """The worst costs found past `ratio`, if any, and whether it is proved that none are worse."""
-    if max(ratio.numerator, ratio.denominator) > LARGEST:
-        return None, False
-    best = np.array([ratio.numerator, ratio.denominator], np.int64)
-    heights = np.zeros(len(ranks), np.int64)
-    counts = np.zeros((len(ranks), n_agents), np.int64)
-    ends = np.array(ranks, np.int64)
-    complete = deadline.run(lambda stop: search_packings(ends, best, heights, counts, steps, stop))
+    _, heights, counts, complete = _search(ranks, n_agents, Fraction(0), ratio, steps, deadline)
     if not heights.any():
         return None, complete
     added = np.diff(counts[heights > 0], axis=0, prepend=0)
@@ -84,12 +76,44 @@ def costs_above(
     return packed(costs, bundles.tolist()), complete
 
 
+def endless_upper(opening: Sequence[int], period: Sequence[int], aim: Fraction) -> Fraction:
+    """A bound, for every number of chores, on a costliest-first sequence that ends in a cycle.
+
+    A step that ends some periods later is one that ends in the last period, plus costs of which
+    she gets her part of a period. Letting those flow as dust can only raise her ratio.
+    The search is left out for an agent whom the relaxation keeps within `aim`.
+    """
+    n_agents, worst = max((*opening, *period)) + 1, Fraction(0)
+    for agent, ranks in enumerate(ranks_by_agent([*opening, *period, *period], n_agents)):
+        density = Fraction(period.count(agent), len(period))
+        upper = relax(ranks, n_agents, density).upper
+        if upper > aim:
+            found, *_, complete = _search(
+                ranks, n_agents, density, aim, _ENDLESS_STEPS, Deadline(None)
+            )
+            upper = found if complete else upper
+        worst = max(worst, upper)
+    return worst
+
+
 def load_solvers() -> None:
     """Import and compile before the clock starts, so that a first run gets its whole budget."""
-    ranks, best, heights = np.array([1], np.int64), np.ones(2, np.int64), np.zeros(1, np.int64)
-    search_packings(ranks, best, heights, np.zeros((1, 1), np.int64), 1, stop_flag())
+    costs_above((1,), 1, Fraction(1), 1, Deadline(None))
     relax((1,), 1)
     _split_by_share([3, 3, 2, 2, 2], 2)
+
+
+def _search(
+    ranks: Ranks, n_agents: int, density: Fraction, ratio: Fraction, steps: int, deadline: Deadline
+) -> tuple[Fraction, IntArray, IntArray, bool]:
+    heights = np.zeros(len(ranks), np.int64)
+    counts = np.zeros((len(ranks), n_agents), np.int64)
+    if max(ratio.as_integer_ratio()) > LARGEST:
+        return ratio, heights, counts, False
+    best, ends = np.array(ratio.as_integer_ratio(), np.int64), np.array(ranks, np.int64)
+    problem = (ends, density.as_integer_ratio(), best, heights, counts, steps)
+    complete = deadline.run(lambda stop: search_packings(*problem, stop))
+    return Fraction(*best.tolist()), heights, counts, complete
 
 
 def _split_by_share(costs: list[int], n_agents: int) -> CostVector:
