@@ -23,7 +23,7 @@ def enumerate_bundles(bracket: Bracket) -> Turns:
     even, odd = halves
     n, total = bracket.n, int(bracket.sizes.sum())
     scan = CALL + (len(even) + len(odd)) // 2
-    wanted, steps, capacity = 16 * len(bracket.sizes), 100_000, bracket.highest
+    wanted, steps, capacity = len(bracket.sizes) ** 2 // 2, 100_000, bracket.highest
     while 2 * wanted * n <= _MOST_ROWS:
         subsets = np.empty((2 * wanted * n + 1, 3), np.int64)
         capacity = max(bracket.lower, min(capacity, bracket.highest))
