@@ -1,0 +1,205 @@
+"""One person's game: she chooses her ranking, and everybody else tells the truth."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import groupby
+from typing import NamedTuple
+
+import numpy as np
+
+from ..agents import BestResponse, Budget, best_response
+from ..agents.search import Profile
+from ..agents.search.profile import Outcome, validated_report
+from ..agents.search.sampling import common_draws, costs_by_draw, standard_error
+from ..core.allocation import Ratio, bundle_cost, mms_ratio
+from ..core.arrays import IntArray
+from ..core.costs import is_cheaper, saving
+from ..core.errors import InputError
+from ..core.instance import Instance
+from ..core.seeds import derive_seed
+from ..core.share import maximin_share
+from ..mechanisms.base import MechanismLike
+from ..mechanisms.guard import guard
+from ..mechanisms.picking import picks_and_owners
+from .model import DEFAULT_SHARE_STEPS
+
+INTERACTIVE_BUDGET = Budget(states=2_000_000)
+"""Somebody is waiting for the answer, so a hard search ends early, with a bound."""
+
+
+class Turn(NamedTuple):
+    agent: int
+    chore: int
+
+
+@dataclass(frozen=True)
+class Attempt:
+    """What one report brings her. Under a lottery, `cost` is the expected cost.
+
+    `gain` is against the truth and may be negative. With a `standard_error` (that of the cost),
+    both are estimates. `turns` is empty unless the mechanism is a picking sequence.
+    """
+
+    report: tuple[int, ...]
+    is_truthful: bool
+    cost: float
+    gain: float
+    standard_error: float | None
+    ratio: Ratio
+    outcome: Outcome
+    turns: tuple[Turn, ...]
+
+
+class Draw(NamedTuple):
+    """One run of a lottery with her report, and with the truth under the same luck."""
+
+    bundle: tuple[int, ...]
+    cost: float
+    truthful_bundle: tuple[int, ...]
+    truthful_cost: float
+
+    @property
+    def gain(self) -> float:
+        return saving(self.truthful_cost, self.cost)
+
+
+class Tally(NamedTuple):
+    """The mean costs of some draws, and in how many her report beat the truth or lost to it."""
+
+    mean: float
+    truthful_mean: float
+    cheaper: int
+    costlier: int
+
+
+def tally(draws: Sequence[Draw]) -> Tally:
+    return Tally(
+        float(np.mean([draw.cost for draw in draws])),
+        float(np.mean([draw.truthful_cost for draw in draws])),
+        sum(draw.gain > 0 for draw in draws),
+        sum(draw.gain < 0 for draw in draws),
+    )
+
+
+class Game:
+    """`agent` tries reports against truthful others. Trying one changes nothing here.
+
+    >>> game = Game(Instance([[1, 2, 3, 4], [3, 2, 4, 1]]), "round-robin", agent=1)
+    >>> game.truthful.cost, game.attempt([1, 3, 0, 2]).cost
+    (5, 3)
+    """
+
+    def __init__(
+        self,
+        instance: Instance,
+        mechanism: MechanismLike,
+        agent: int | str,
+        *,
+        budget: Budget = INTERACTIVE_BUDGET,
+        seed: int = 0,
+    ) -> None:
+        self.instance, self.agent = instance, instance.agent_index(agent)
+        self.mechanism = guard(mechanism, instance.n_agents, instance.n_chores)
+        if self.mechanism.takes_costs:
+            raise InputError(f"{self.mechanism.name} takes costs, and this game is about rankings.")
+        self.costs = instance.costs_of(self.agent)
+        self.share = maximin_share(self.costs, instance.n_agents, steps=DEFAULT_SHARE_STEPS)
+        self._budget, self._seed = budget, seed
+        self._honest = Profile(self.mechanism, instance.rankings, seed)
+        self.truthful = self.attempt(instance.rankings[self.agent].tolist())
+
+    def attempt(self, report: Sequence[int]) -> Attempt:
+        """Run the mechanism with this ranking of hers, favourite first."""
+        profile, agent, order = self._with(report), self.agent, self.mechanism.order
+        outcome, turns, error = profile.outcome, (), None
+        cost = outcome.cost(agent, self.costs)
+        if order is not None:
+            picks = picks_and_owners(order, profile.reports)[0]
+            turns = tuple(map(Turn, order.tolist(), picks.tolist()))
+        if outcome.draws is not None:
+            error = standard_error(costs_by_draw(outcome.draws, agent, self.costs))
+        return Attempt(
+            report=tuple(report),
+            is_truthful=profile is self._honest,
+            cost=cost,
+            gain=saving(self._honest.outcome.cost(agent, self.costs), cost),
+            standard_error=error,
+            ratio=mms_ratio(cost, self.share),
+            outcome=outcome,
+            turns=turns,
+        )
+
+    def draws(self, report: Sequence[int], count: int) -> list[Draw]:
+        """The first `count` runs of the lottery. A larger count only adds to them."""
+        seed = derive_seed(self._seed, "single draws")
+        reported, truthful = (
+            map(self._hers, common_draws(self.mechanism, profile.reports, seed, count))
+            for profile in (self._with(report), self._honest)
+        )
+        return [Draw(*one, *other) for one, other in zip(reported, truthful, strict=True)]
+
+    @cached_property
+    def best(self) -> BestResponse:
+        mechanism = self.mechanism.mechanism
+        return best_response(
+            mechanism, self.instance, self.agent, budget=self._budget, seed=self._seed
+        )
+
+    @property
+    def cannot_gain(self) -> bool:
+        """Whether an exact search has shown that no report beats the truth."""
+        return self.best.exact and not self.best.gain
+
+    def is_best(self, attempt: Attempt) -> bool:
+        """Whether an exact search has shown that no report beats this one."""
+        return self.best.exact and not is_cheaper(self.best.best_cost, attempt.cost)
+
+    @cached_property
+    def obstacle(self) -> str | None:
+        """Why no lie could help her whatever her costs, where the mechanism's form shows it.
+
+        The form only supplies the words: without the search's agreement there is no obstacle.
+        """
+        reason = self._one_run() or self._falling_chances()
+        return reason if reason and self.cannot_gain else None
+
+    def _one_run(self) -> str | None:
+        if self.mechanism.order is None:
+            return None
+        turns = (np.flatnonzero(self.mechanism.order == self.agent) + 1).tolist()
+        if not turns:
+            return "You have no turn, so you get no chore whatever you report."
+        if turns[-1] - turns[0] >= len(turns):
+            return None
+        if len(turns) == 1:
+            run, taken = f"You pick only once, at turn {turns[0]}.", "cheapest one"
+        else:
+            run = f"Your picks come in one run, turns {turns[0]} to {turns[-1]}."
+            taken = f"{len(turns)} cheapest"
+        return (
+            f"{run} Your report cannot change which chores are left when you start, and the truth "
+            f"already takes the {taken} of them. A lie pays only by changing what others leave "
+            "for a later turn of yours, and you have none."
+        )
+
+    def _falling_chances(self) -> str | None:
+        weights = self.mechanism.position_weights
+        if weights is None or (np.diff(weights) > 0).any():
+            return None
+        lengths = [len(list(run)) for _, run in groupby(weights.tolist())]
+        if len(lengths) == 1:
+            return "Your chance of each chore is the same wherever you list it."
+        last = "place" if lengths[-1] == 1 else f"{lengths[-1]} places"
+        return (
+            f"You are least likely to get a chore if you list it in the last {last} of your "
+            "report. A place lowers your chance by the same amount whichever chore you put there, "
+            "so your costliest chores belong last, and that is where the truth puts them."
+        )
+
+    def _with(self, report: Sequence[int]) -> Profile:
+        return self._honest.with_report(self.agent, validated_report(self.mechanism, report))
+
+    def _hers(self, owners: IntArray) -> tuple[tuple[int, ...], float]:
+        bundle = tuple(np.flatnonzero(owners == self.agent).tolist())
+        return bundle, bundle_cost(self.costs, owners, self.agent)

@@ -1,0 +1,107 @@
+"""The page that Solara serves. All state lives in hooks, so each tab has a game of its own."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, TypeVar
+
+import solara
+
+from ...core import ChorelabError, Instance
+from ...core.display import printable
+from . import choices
+from .choices import EXAMPLES, GENERATED, UPLOAD, Choice, Upload
+from .everyone import Everyone
+from .one_agent import OneAgent
+
+T = TypeVar("T")
+_SETTINGS = ("mechanism", "order", "table", "agent", "n_agents", "n_chores", "seed", "reading")
+
+
+@solara.component_vue("setup.vue")
+def Setup(
+    choice: dict,
+    options: dict,
+    view: str,
+    fault: str,
+    notes: list,
+    event_choose: Any,
+    event_upload: Any,
+    event_show: Any,
+) -> None: ...
+
+
+@solara.component
+def Layout(children: list[Any]) -> Any:
+    """In place of Solara's own, which has a toolbar and a drawer."""
+    return solara.Div(children=children)
+
+
+@solara.component
+def Page() -> Any:
+    state = solara.use_reactive(Choice())
+    view, set_view = solara.use_state("one")
+    choice = state.value
+    instance, unread = solara.use_memo(lambda: _or_fault(choice.instance), [choice])
+    game, unplayable = solara.use_memo(
+        lambda: _or_fault(lambda: instance and choice.game(instance)), [choice]
+    )
+
+    def choose(event: dict[str, Any]) -> None:
+        key, value = event["key"], event["value"]
+        if key == "table":
+            state.set(state.value.with_table(value))
+        elif key in _SETTINGS:
+            state.set(replace(state.value, **{key: value}))
+
+    def upload(name: str, buffers: Any = (b"",)) -> None:
+        state.set(state.value.with_upload(Upload(name, bytes(buffers[0]))))
+
+    setup = Setup(
+        choice={key: getattr(choice, key) for key in _SETTINGS}
+        | {"agent": choice.agent_in(instance) if instance else 0},
+        options=_options(choice, instance),
+        view=view,
+        fault=unread or unplayable,
+        notes=list(map(printable, instance.notes)) if instance else [],
+        event_choose=choose,
+        event_upload=upload,
+        event_show=set_view,
+    )
+    views = []
+    if game:
+        # The key starts a view afresh with each game. The first is only hidden, to keep her report.
+        key = str(hash(choice))
+        hidden = {} if view == "one" else {"display": "none"}
+        views.append(solara.Div(style=hidden, children=[OneAgent(game).key(f"one {key}")]))
+        if view == "everyone":
+            views.append(Everyone(game).key(f"everyone {key}"))
+    head = [
+        solara.Title("chorelab"),
+        solara.Style(Path(__file__).with_name("page.css").read_text("utf-8")),
+    ]
+    body = solara.Div(classes=["views"], children=views)
+    return solara.Div(classes=["chorelab"], children=[*head, setup, body])
+
+
+def _or_fault(make: Callable[[], T]) -> tuple[T | None, str]:
+    try:
+        return make(), ""
+    except ChorelabError as error:
+        return None, str(error)
+
+
+def _options(choice: Choice, instance: Instance | None) -> dict[str, Any]:
+    tables = {key: example.title for key, example in EXAMPLES.items()} | GENERATED
+    if choice.upload:
+        tables[UPLOAD] = printable(choice.upload.name)
+    return {
+        "mechanisms": list(choices.menu().mechanisms),
+        "tables": [{"key": key, "title": title} for key, title in tables.items()],
+        "agents": list(map(printable, instance.agents)) if instance else [],
+        "generated": choice.table in GENERATED,
+        "max_agents": choices.MAX_AGENTS,
+        "max_chores": choices.MAX_CHORES,
+        "max_bytes": choices.MAX_UPLOAD_BYTES,
+        "limits": choices.LIMITS,
+    }

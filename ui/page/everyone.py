@@ -1,0 +1,148 @@
+"""The second view: Mesa's SolaraViz steps through everybody's play."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import solara
+from matplotlib.figure import Figure
+from mesa.visualization import SolaraViz
+from mesa.visualization.utils import update_counter
+from solara.components.applayout import sidebar_portal
+
+from ...agents.registry import known_behaviours
+from ...core import ChorelabError
+from ...core.display import listing, number, printable
+from ...sim import ChoreModel
+from ...sim.game import INTERACTIVE_BUDGET, Game
+from ..instance_plots import plot_play
+from . import wording
+
+_MAX_ROUNDS = 50
+_CHARTS = {
+    "cost": "What each agent pays",
+    "regret": "Regret: what her best reply would save her",
+    "social_cost": "What all pay together",
+    "distance": "Size of her lie: pairs of chores out of order",
+}
+
+
+class WatchedModel(ChoreModel):
+    """The model as SolaraViz rebuilds it at Reset. A plugin's fault ends play, not the page."""
+
+    def __init__(
+        self,
+        game: Game,
+        behaviour: str = "best-responder",
+        activation: Any = "fixed",
+        start: Any = "truth",
+    ) -> None:
+        self.fault = ""
+        with self._ending_at_a_fault():
+            super().__init__(
+                game.instance, game.mechanism, behaviour, activation=activation, start=start,
+                max_rounds=_MAX_ROUNDS, budget=INTERACTIVE_BUDGET,
+            )  # fmt: skip
+
+    def step(self) -> None:
+        if not self.fault:
+            with self._ending_at_a_fault():
+                super().step()
+
+    @contextmanager
+    def _ending_at_a_fault(self) -> Iterator[None]:
+        try:
+            yield
+        except ChorelabError as error:
+            self.fault, self.running = str(error), False
+
+
+@solara.component_vue("round.vue")
+def Round(title: str, status: str, cost_label: str, rows: list, note: str) -> None: ...
+
+
+@solara.component
+def Everyone(game: Game) -> Any:
+    # SolaraViz sends its controls to a sidebar, which on a phone would hide them in a drawer.
+    controls = sidebar_portal.use_portal()
+    viz = solara.use_memo(lambda: _visualization(game), [game])
+    return solara.Div(
+        classes=["everyone"],
+        children=[
+            solara.Div(classes=["mesa-controls"], children=controls),
+            solara.Div(classes=["mesa-view"], children=[viz]),
+        ],
+    )
+
+
+def _visualization(game: Game) -> Any:
+    def select(label: str, values: list[str], value: str) -> dict[str, Any]:
+        return {"type": "Select", "label": label, "values": values, "value": value}
+
+    starts = ["truth", "random"] + ["bluff"] * (game.mechanism.order is not None)
+    parameters = {
+        "game": game,
+        "behaviour": select("How all agents play", list(known_behaviours()), "best-responder"),
+        "activation": select("Order of moves", ["fixed", "random", "simultaneous"], "fixed"),
+        "start": select("First reports", starts, "truth"),
+    }
+    components: Any = [Rounds]
+    model = WatchedModel(game)
+    return SolaraViz(model, components=components, model_params=parameters, play_interval=500)
+
+
+@solara.component
+def Rounds(model: WatchedModel) -> Any:
+    update_counter.get()  # Mesa raises it at each step
+    if model.fault:
+        return solara.Div(children=[solara.Text(model.fault)], classes=["message", "bad"])
+    charts = [Chart(model, measure, model.round) for measure in _CHARTS]
+    return solara.Div(children=[_round(model), solara.Div(classes=["charts"], children=charts)])
+
+
+@solara.component
+def Chart(model: WatchedModel, measure: str, round_: int) -> Any:
+    figure = solara.use_memo(lambda: _figure(model, measure), [model, round_])
+    title = solara.Text(_CHARTS[measure], classes=["chart-title"])
+    image = solara.FigureMatplotlib(figure, dependencies=[figure])
+    return solara.Div(classes=["panel"], children=[title, image])
+
+
+def _figure(model: ChoreModel, measure: str) -> Figure:
+    figure = Figure(figsize=(4.8, 2.3), layout="constrained")
+    ax = plot_play(model, measure, ax=figure.subplots())
+    ax.set_xlim(-0.2, max(model.round, 4) + 0.2)
+    top = max(ax.dataLim.y1, 0) or 1
+    ax.set_ylim(-0.06 * top, 1.1 * top)
+    return figure
+
+
+def _round(model: WatchedModel) -> Any:
+    searches = model.current.best_responses
+    lottery = searches[0].bundle is None
+    if any(best.standard_error is not None for best in searches):
+        note = "Costs and regrets are estimates from draws."
+    elif all(best.exact for best in searches):
+        note = ""
+    else:
+        note = "The search is not exact, so regrets are lower bounds, in the chart too."
+    return Round(
+        title=f"Round {model.round}",
+        status=wording.state_of_play(model),
+        cost_label="expected cost" if lottery else "cost",
+        rows=[_row(model, agent) for agent in range(model.instance.n_agents)],
+        note=note,
+    )
+
+
+def _row(model: ChoreModel, agent: int) -> dict[str, Any]:
+    now, best = model.current, model.current.best_responses[agent]
+    standing = "" if best.exact else "≥ " if best.standard_error is None else "≈ "
+    return {
+        "agent": printable(model.instance.agents[agent]),
+        "report": printable(listing(model.instance.chore_names(now.reports[agent]))),
+        "lying": now.distances[agent] > 0,
+        "cost": number(now.costs[agent]),
+        "truthful": number(model.truthful.costs[agent]),
+        "regret": standing + number(now.regrets[agent]),
+    }

@@ -1,0 +1,100 @@
+"""Serving the page from this process, with nothing fetched or sent beyond it."""
+
+import errno
+import ipaddress
+import os
+import socket
+import warnings
+from collections.abc import Callable
+from contextlib import asynccontextmanager, suppress
+from typing import Any
+
+from ...core import InputError
+
+# Solara reads these as it is imported. Outside production it would also call home from the page.
+_SOLARA_SETTINGS = {
+    "SOLARA_APP": f"{__package__}.app",
+    "SOLARA_MODE": "production",
+    "SOLARA_TELEMETRY_MIXPANEL_ENABLE": "false",
+    "SOLARA_TELEMETRY_SERVER_USER_ID": "none",
+    "SOLARA_CHECK_HOOKS": "off",  # it warns of Mesa's own code
+    "SOLARA_ASSETS_PROXY": "true",
+    "SOLARA_THEME_LOADER": "plain",
+    "SOLARA_THEME_TITLE": "chorelab",
+    "SOLARA_KERNEL_CULL_TIMEOUT": "2h",
+}
+# Vue compiles its templates in the browser, and the charts arrive as blobs.
+_OWN_ORIGIN_ONLY = "default-src 'self' 'unsafe-inline' 'unsafe-eval' data: blob:"
+
+
+def listen(host: str, port: int) -> socket.socket:
+    """A listening socket, or an error that says what to change."""
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
+    if not host.strip():  # which would mean every address
+        raise InputError("--host is empty; give an address of this machine, such as 127.0.0.1.")
+    try:
+        return socket.create_server((host, port), family=family)
+    except (OSError, TypeError) as error:
+        code = getattr(error, "errno", None)
+        if code == errno.EADDRINUSE:
+            message = f"Port {port} is in use; choose another with --port, or any with --port 0."
+        elif code == errno.EACCES:
+            message = f"Port {port} is closed to this user; choose another with --port."
+        else:
+            message = f"The page cannot listen on {host!r}; give --host an address of this machine."
+        raise InputError(message) from None
+
+
+def is_private(listener: socket.socket) -> bool:
+    return ipaddress.ip_address(listener.getsockname()[0]).is_loopback
+
+
+def address_of(listener: socket.socket) -> str:
+    """Where a browser on this machine finds the page."""
+    host, port = listener.getsockname()[:2]
+    host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
+    return f"http://[{host}]:{port}/" if ":" in host else f"http://{host}:{port}/"
+
+
+def serve(listener: socket.socket, on_ready: Callable[[], None]) -> None:
+    """Serve the page until Ctrl-C."""
+    import uvicorn
+
+    from .choices import Choice
+
+    os.environ.update(_SOLARA_SETTINGS)
+    warnings.filterwarnings("ignore", "Cookies with samesite=none")  # only matters in a frame
+    _ = Choice().game().best  # compiles the searches now, and not at the first click
+    config = uvicorn.Config(
+        _application(on_ready),
+        loop="asyncio",
+        log_level="warning",
+        headers=[("Content-Security-Policy", _OWN_ORIGIN_ONLY)],
+        timeout_graceful_shutdown=3,
+    )
+    with suppress(KeyboardInterrupt):
+        uvicorn.Server(config).run([listener])
+
+
+def _application(on_ready: Callable[[], None]) -> Any:
+    """Solara's application, less its habit of downloading the assets that it lacks."""
+    from solara.server import settings
+    from solara.server import starlette as solara_server
+    from starlette.applications import Starlette
+    from starlette.routing import Mount
+    from starlette.staticfiles import StaticFiles
+
+    assets = settings.assets.proxy_cache_dir
+    if not (assets / "@widgetti").is_dir():
+        raise InputError(
+            'Solara\'s assets are missing: run `pip install ".[app]"` in the chorelab checkout.'
+        )
+
+    @asynccontextmanager
+    async def lifespan(application: Starlette) -> Any:
+        async with solara_server.lifespan(application):
+            on_ready()
+            yield
+
+    routes = [Mount("/_solara/cdn", StaticFiles(directory=assets)), *solara_server.routes]
+    return Starlette(routes=routes, middleware=solara_server.middleware, lifespan=lifespan)
