@@ -36,7 +36,7 @@ class StrategicAgent(mesa.Agent):
     ) -> None:
         super().__init__(model)
         self.index, self.name, self.behaviour = index, name, behaviour
-        self.costs = frozen(costs)
+        self.costs = costs
         self.is_strategic = not is_honest(behaviour)
         self.budget, self._mechanism, self._seed = budget, mechanism, seed
         self._search = PrivateSearch(index, self.costs, budget, seed)

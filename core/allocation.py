@@ -30,7 +30,7 @@ def mms_ratio(cost: float, share: Share) -> Ratio:
 
 def bundle_cost(costs: Array, owners: IntArray, agent: int) -> float:
     """What `agent` pays under her `costs`: an int if they are integers."""
-    return costs[owners == agent].sum().item()
+    return np.add.reduce(costs[owners == agent]).item()
 
 
 def validated_owners(owners: Any, n_agents: int, n_chores: int) -> IntArray:

@@ -18,14 +18,14 @@ RELATIVE_TOLERANCE = 1e-9
 
 def is_cheaper(cost: float, other: float) -> bool:
     """Whether `cost` is really below `other`: exactly for integers, else by the tolerance."""
-    if isinstance(cost, float | np.floating) or isinstance(other, float | np.floating):
+    if isinstance(cost, float) or isinstance(other, float):
         return bool(other - cost > RELATIVE_TOLERANCE * max(abs(cost), abs(other)))
     return bool(cost < other)
 
 
 def saving(before: float, after: float) -> float:
     """`before - after`, or exactly zero where the two count as equal."""
-    differs = is_cheaper(after, before) or is_cheaper(before, after)
+    differs = is_cheaper(after, before) if after < before else is_cheaper(before, after)
     return before - after if differs else before - before
 
 
@@ -62,7 +62,7 @@ def validated_costs(values: Any, place: Callable[..., str]) -> Array:
     costs = np.array(costs, dtype=np.float64, order="C")
     if not (costs.min() >= 0 and costs.max() <= MAX_COST):
         index = tuple(np.argwhere(~((costs >= 0) & (costs <= MAX_COST)))[0])
-        raise InputError(f"The cost {place(*index)} {_what_is_wrong(costs[index])}.")
+        raise InputError(f"The cost {place(*index)} {_what_is_wrong(float(costs[index]))}.")
     totals = costs.sum(axis=-1)
     if totals.max() > MAX_TOTAL_COST:
         whose = f" {place(int(totals.argmax()))}" if costs.ndim == 2 else ""

@@ -75,7 +75,12 @@ class Instance(Tabular):
 
     def costs_of(self, agent: int | str) -> Array:
         """One agent's costs: integers if hers are all whole, whatever the others' are."""
-        return narrowed(self.costs[self.agent_index(agent)].copy())
+        return self._rows[self.agent_index(agent)]
+
+    @cached_property
+    def _rows(self) -> list[Array]:
+        rows = map(narrowed, self.costs)
+        return [frozen(row) for row in rows]  # copies, as a slice would lead to everyone's costs
 
     def agent_index(self, agent: int | str) -> int:
         """The position of an agent given by name or by position."""

@@ -13,10 +13,11 @@ from ..core.limits import check_size
 from .answers import owners_from, probabilities_from
 from .base import Mechanism, MechanismLike
 from .picking import PickingMechanism, picks_and_owners, validated_order
-from .registry import get_mechanism
+from .registry import BUILT_IN, get_mechanism
 
 _TRIAL_CALLS = 6
 _SHOWN_CELLS = 60
+_OUTCOMES = ("allocate", "probabilities")
 
 
 class _NoDraws(np.random.Generator):
@@ -49,13 +50,12 @@ class GuardedMechanism:
         self.n_agents, self.n_chores = int(n_agents), int(n_chores)
         self.takes_costs = bool(self.mechanism.takes_costs)
         self.order: IntArray | None = self._picking_order()
-        self.has_probabilities = self._offers("probabilities", describing=("allocate",))
-        self.randomized = self.order is None and (self.has_probabilities or self._uses_rng())
-        self.position_weights: FloatArray | None = self._position_weights()
-        self.treats_chores_alike = self._offers(
-            "_treats_chores_alike", describing=("allocate", "probabilities")
-        )
-        self._draws_in_bulk = self._offers("_draw_many", describing=("allocate",))
+        picks = self.order is not None
+        self.has_probabilities = not picks and self._offers("probabilities", ("allocate",))
+        self.randomized = not picks and (self.has_probabilities or self._uses_rng())
+        self.position_weights = self._position_weights() if self.has_probabilities else None
+        self.treats_chores_alike = picks or self._offers("_treats_chores_alike", _OUTCOMES)
+        self._draws_in_bulk = not picks and self._offers("_draw_many", ("allocate",))
 
     @property
     def guarantee(self) -> Fraction | None:
@@ -132,8 +132,9 @@ class GuardedMechanism:
         allocate = getattr(mechanism.allocate, "__func__", None)
         if not isinstance(mechanism, PickingMechanism) or allocate is not PickingMechanism.allocate:
             return None
+        calls = 1 if BUILT_IN.get(self.name) is type(mechanism) else _TRIAL_CALLS
         try:
-            order, *again = (validated_order(mechanism, *size) for _ in range(_TRIAL_CALLS))
+            order, *again = (validated_order(mechanism, *size) for _ in range(calls))
         except InputError:
             raise
         except Exception as error:
@@ -143,8 +144,7 @@ class GuardedMechanism:
         return order
 
     def _position_weights(self) -> FloatArray | None:
-        offered = self._offers("position_weights", describing=("allocate", "probabilities"))
-        if not (offered and self.has_probabilities) or self.takes_costs:
+        if self.takes_costs or not self._offers("position_weights", _OUTCOMES):
             return None
         weights = self.mechanism.position_weights(self.n_agents, self.n_chores)
         if weights is not None and np.shape(weights) != (self.n_chores,):

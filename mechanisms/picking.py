@@ -34,7 +34,6 @@ class PickingMechanism(Mechanism):
     """A picking sequence whose order depends on the size alone. Write `picking_order`."""
 
     randomized = False
-    _treats_chores_alike = True
 
     @abstractmethod
     def picking_order(self, n_agents: int, n_chores: int) -> Sequence[int] | IntArray:

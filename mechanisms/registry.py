@@ -78,7 +78,8 @@ def find_source(name: str) -> Source:
             f"{name!r} names code, which only the command line may load; "
             "give the function's name here, and pass its file with --plugin."
         )
-    raise InputError(f"There is no mechanism {name!r}; {suggest(name, mechanism_names())}")
+    hint = suggest(name, [*mechanism_names(), *_ALIASES])
+    raise InputError(f"There is no mechanism {name!r}; {hint}")
 
 
 def get_mechanism(mechanism: MechanismLike, /, **settings: Any) -> Mechanism:

@@ -22,8 +22,8 @@ class SesquiRoundRobin(PickingMechanism):
     claims_strategyproof = False
 
     def picking_order(self, n_agents: int, n_chores: int) -> IntArray:
-        pattern = [*range(n_agents), *reversed(range(n_agents // 2, n_agents))]
-        return np.resize(pattern, n_chores)[::-1]
+        pattern = np.array([*range(n_agents), *reversed(range(n_agents // 2, n_agents))])
+        return pattern[np.arange(n_chores) % len(pattern)][::-1]
 
     def guarantee(self, n_agents: int, n_chores: int) -> Fraction:
         return {1: Fraction(1), 2: Fraction(4, 3), 3: Fraction(7, 5)}.get(n_agents, Fraction(5, 3))

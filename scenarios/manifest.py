@@ -9,7 +9,6 @@ from pathlib import PurePath
 from typing import Any
 
 from ..core.instance import Instance
-from ..mechanisms.registry import settings_for
 from .plan import Plan
 from .schema import MechanismSpec
 from .spec import Spec
@@ -40,10 +39,8 @@ def describe(plan: Plan) -> dict[str, Any]:
 def _plain(value: Any) -> Any:
     """A scenario as JSON. Code goes by its name and a file by its own, without its folder."""
     if isinstance(value, MechanismSpec):
-        mechanism = value.build()
-        name = value.name if isinstance(value.name, str) else mechanism.name
-        settings = value.model_extra or settings_for(mechanism) or {}
-        return {"name": name, "label": label_of(value), **_plain(settings)}
+        name = value.name if isinstance(value.name, str) else value.build().name
+        return {"name": name, "label": label_of(value), **_plain(value.model_extra)}
     if isinstance(value, Spec):
         keys = {key: item for key, item in value if item is not None}
         if "file" in keys:

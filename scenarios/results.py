@@ -57,8 +57,14 @@ class Results:
 
     def largest_gains(self, count: int = 10) -> pd.DataFrame:
         """The rows of the lies that gain most, measured in maximin shares."""
-        best = [part[part.gain > 0].nlargest(count, "gain_over_mms") for part in self.parts()]
-        return pd.concat(best).nlargest(count, "gain_over_mms").reset_index(drop=True)
+
+        def largest(rows: Any) -> pd.DataFrame:
+            ranked = rows[rows.gain > 0].sort_values(
+                "gain_over_mms", ascending=False, kind="stable"
+            )
+            return ranked.head(count)
+
+        return largest(pd.concat(map(largest, self.parts()))).reset_index(drop=True)
 
     def instance(self, row: Mapping[str, Any] | pd.Series) -> Instance:
         """The costs behind a row of `results` or `failures`, drawn again from its seed."""

@@ -14,7 +14,7 @@ from ..core.share import Share, maximin_shares
 from ..mechanisms.guard import GuardedMechanism, guard
 from ..sim import ChoreModel, Measures, pure_equilibria
 from .plan import Plan, instance_id
-from .schema import PlaySpec
+from .play_spec import PlaySpec
 from .sweep import Setting
 
 Row = dict[str, Any]

@@ -19,7 +19,7 @@ _OUTCOMES = ("equilibrium", "cycle", "round-limit")
 class Tally:
     """Totals over the instances of one size, setting and mechanism."""
 
-    sums: Counter[Any] = field(default_factory=Counter)
+    sums: Any = field(default_factory=Counter)
     maxima: dict[str, list[float]] = field(default_factory=dict)
 
     def merge(self, sums: dict[str, float], maxima: dict[str, list[float]]) -> None:
@@ -111,7 +111,9 @@ class Tally:
 
     def _observe(self, name: str, value: float) -> None:
         """Count one value an instance, since agents of one instance are not independent."""
-        self.sums.update({f"count {name}": 1, f"sum {name}": +value, f"squares {name}": value**2})
+        self.sums[f"count {name}"] += 1
+        self.sums[f"sum {name}"] += value
+        self.sums[f"squares {name}"] += value**2
 
     def _raise(self, name: str, *value: float) -> None:
         self.maxima[name] = max(self.maxima.get(name, []), list(value))

@@ -7,9 +7,11 @@ from typing import Any
 
 from ..core.errors import InputError, suggest
 from ..mechanisms import Mechanism
-from ..mechanisms.registry import canonical, settings_for
+from ..mechanisms.registry import canonical
+from .cost_spec import CostSpec
 from .generators import Generator
-from .schema import CostSpec, MechanismSpec, PlaySpec, Scenario
+from .play_spec import PlaySpec, refuse_unused_keys
+from .schema import MechanismSpec, Scenario
 from .spec import Spec, key_name
 
 MAX_SETTINGS = 10_000
@@ -45,7 +47,10 @@ def settings_of(scenario: Scenario) -> tuple[Setting, ...]:
         if len(set(map(as_cell, values))) < len(values):
             raise InputError(f"The sweep of {key} lists a value twice.")
     grid = product(*scenario.sweep.values())
-    return tuple(_setting(tables, dict(zip(targets, values, strict=True))) for values in grid)
+    settings = tuple(_setting(tables, dict(zip(targets, values, strict=True))) for values in grid)
+    if plays := [setting.play for setting in settings if setting.play is not None]:
+        refuse_unused_keys(plays)
+    return settings
 
 
 def as_cell(value: Any) -> Any:
@@ -64,9 +69,8 @@ def label_of(spec: MechanismSpec) -> str:
     """Its own label, or else its name with the parameters that were set."""
     if spec.label is not None:
         return spec.label
-    mechanism = spec.build()
-    settings = spec.model_extra or settings_for(mechanism) or {}
-    return f"{mechanism.name} ({as_cell(settings)})" if settings else mechanism.name
+    name = spec.build().name
+    return f"{name} ({as_cell(spec.model_extra)})" if spec.model_extra else name
 
 
 def _sweepable_tables(scenario: Scenario) -> dict[str, Spec | None]:
@@ -92,6 +96,8 @@ def _target(key: str, tables: dict[str, Spec | None]) -> tuple[str, str]:
     spec = tables[label := by_name[canonical(table)]]
     if isinstance(spec, CostSpec) and (spec.generator is None or name in ("file", "table")):
         raise InputError("In sweep, only generated costs can be varied, not a file or a table.")
+    if isinstance(spec, MechanismSpec) and key_name(name) in map(key_name, spec.given()):
+        raise InputError(f"In sweep, {name} is also set for {label}; leave it out there.")
     return label, key_name(name)
 
 

@@ -30,6 +30,12 @@ _TEXT_COLUMNS = (
     *("behaviour", "final_report", "outcome", "cause"),
 )
 _ROWS_AT_ONCE = 20_000
+# Before 3.1, pandas gets a float's last digit wrong unless asked; since then it objects to that.
+_EXACT_FLOATS: dict[str, Any] = (
+    {"float_precision": "round_trip"}
+    if tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1)
+    else {}
+)
 
 
 def key_columns(sweep_keys: Sequence[str]) -> list[str]:
@@ -58,14 +64,15 @@ def read_table(path: Path) -> pd.DataFrame:
 def read_in_parts(path: Path) -> Iterator[pd.DataFrame]:
     """The table a part at a time, with names such as `NA` and `007` kept as they are."""
     try:
-        with pd.read_csv(
+        parts: Any = pd.read_csv(
             path,
             dtype=dict.fromkeys(_TEXT_COLUMNS, str),
             keep_default_na=False,
             na_values=[""],
-            float_precision="round_trip",
             chunksize=_ROWS_AT_ONCE,
-        ) as parts:
+            **_EXACT_FLOATS,
+        )
+        with parts:
             for part in parts:
                 for column in part.select_dtypes(exclude=["number", "bool"]):
                     if part[column].notna().any():

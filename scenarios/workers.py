@@ -33,7 +33,8 @@ def in_processes(plan: Plan, pieces: Iterator[Piece], jobs: int) -> Finished:
 
     _compile_once()
     parcel = pickled_with_user_code(plan)
-    parallel = joblib.Parallel(jobs, return_as="generator_unordered", batch_size=1)
+    options: dict[str, Any] = {"return_as": "generator_unordered", "batch_size": 1}
+    parallel: Any = joblib.Parallel(jobs, **options)
     try:
         yield from parallel(joblib.delayed(_in_a_process)(parcel, piece) for piece in pieces)
     except BrokenExecutor as error:

@@ -104,8 +104,8 @@ def pure_equilibria(
     return Equilibria(
         count=len(found),
         profiles=stable.size,
-        best=equilibrium(found[social.argmin()]) if len(found) else None,
-        worst=equilibrium(found[social.argmax()]) if len(found) else None,
+        best=equilibrium(int(found[social.argmin()])) if len(found) else None,
+        worst=equilibrium(int(found[social.argmax()])) if len(found) else None,
         truthful_social_cost=sum(costs[0].item() for costs in paid),
     )
 

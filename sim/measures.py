@@ -53,6 +53,8 @@ class Measures:
     ) -> None:
         self._profile, self._instance, self._players = profile, instance, players
         self._shares, self._draws = shares, draws
+        self._truth = profile.mechanism.truthful_reports(instance)
+        self._all_truthful = profile.reports is self._truth
 
     @cached_property
     def reports(self) -> tuple[tuple[float, ...], ...]:
@@ -71,6 +73,8 @@ class Measures:
     @cached_property
     def regrets(self) -> tuple[float, ...]:
         """What her best response would save her; a lower bound where that is not exact."""
+        if self._all_truthful:
+            return tuple(best.gain for best in self.best_responses)
         pairs = zip(self._players, self.best_responses, strict=True)
         return tuple(regret(self._profile, best, p.costs, p.budget) for p, best in pairs)
 
@@ -100,12 +104,10 @@ class Measures:
     @cached_property
     def distances(self) -> tuple[int, ...]:
         """Pairs of chores out of their true order; for cost reports, entries that were changed."""
-        mechanism = self._profile.mechanism
-        truth = mechanism.truthful_reports(self._instance)
-        if self._profile.reports is truth:
-            return (0,) * len(truth)
-        pairs = zip(self._profile.reports, truth, strict=True)
-        if mechanism.takes_costs:
+        if self._all_truthful:
+            return (0,) * len(self._truth)
+        pairs = zip(self._profile.reports, self._truth, strict=True)
+        if self._profile.mechanism.takes_costs:
             return tuple(int((r != true).sum()) for r, true in pairs)
         return tuple(0 if (r == true).all() else swap_distance(r, true) for r, true in pairs)
 

@@ -1,9 +1,8 @@
 """A study's summary in words and short tables, for the terminal and the report alike."""
 
+import math
 from collections.abc import Callable
 from typing import Any, NamedTuple
-
-import pandas as pd
 
 from ..core.display import number
 from ..scenarios import Results
@@ -89,11 +88,15 @@ def _share(name: str) -> Callable[[Row], str]:
 
 def _estimate(name: str) -> Callable[[Row], str]:
     def show(row: Row) -> str:
-        if pd.isna(row[name]):
+        if math.isnan(row[name]):
             return "–"
         text, upper = f"{row[name]:.3f}", row.get(f"{name}_upper", row[name])
         text += "" if upper == row[name] else f" to {upper:.3f}"
-        return text if pd.isna(error := row.get(f"{name}_se")) else f"{text} ± {error:.3f}"
+        return (
+            text
+            if math.isnan(error := row.get(f"{name}_se", math.nan))
+            else f"{text} ± {error:.3f}"
+        )
 
     return show
 

@@ -112,6 +112,7 @@ def search_by_trial(
 def _search(
     honest: Profile, agent: int, costs: Array, truthful_cost: float, budget: Budget, seed: int
 ) -> tuple[str, Array, bool]:
+    """The method, its best report, and whether that is proved."""
     mechanism, reports = honest.mechanism, honest.reports
     if truthful_cost == 0:
         return "nothing-to-gain", reports[agent], True

@@ -67,7 +67,8 @@ def cheapest_bundle(
         visited += count
         if visited > max_states:
             width = min(width, _WIDTH_WHEN_SPENT)
-        done, made, slowest = 0, 0, m
+        # No state needs the picker's ranking before where the slowest stood at his last turn.
+        done, made, start, slowest = 0, 0, int(looked_at[picker]), m
         while done < count:
             if made > width:
                 made, dropped = _keep_best(following, made, width, dropped)
@@ -76,7 +77,7 @@ def cheapest_bundle(
                 following = _enlarged(following, made, min(2 * room, 2 * width + picks + 2))
             done, made, slowest = _expand(
                 layer, done, count, following, made, room, _index(following, made, room),
-                rankings[picker], looked_at[picker], slowest, place, costs, classes, picks, ceiling,
+                rankings[picker], start, slowest, place, costs, classes, picks, ceiling,
             )  # fmt: skip
         if made > width:
             made, dropped = _keep_best(following, made, width, dropped)
@@ -122,10 +123,10 @@ def _expand(
         done += 1
         position = start
         while True:
-            while _has(state, _GONE, place[ranking[position]]):
+            while _has(state, _GONE, chore := int(place[ranking[position]])):
                 position += 1
             slowest = min(slowest, position)
-            chore, unnamed = place[ranking[position]], picks - state[_NAMED]
+            unnamed = picks - int(state[_NAMED])
             he_may, she_may = True, unnamed > 0
             if len(classes):
                 he_may, she_may = _under_tie_breaks(state, classes, chore, unnamed)
@@ -140,9 +141,8 @@ def _expand(
                 edge += 1
             if he_may and bound < ceiling:
                 slot = state[_HASH] & mask
-                while slots[slot] >= 0 and not _same_set(following, slots[slot], state, words):
+                while (row := int(slots[slot])) >= 0 and not _is_same(following, row, state, words):
                     slot = (slot + 1) & mask
-                row = slots[slot]
                 if row < 0 or bound < following[row, _BOUND]:
                     if row < 0:
                         slots[slot] = row = made
@@ -194,7 +194,7 @@ def _scrambled(chore: int) -> int:
 
 
 @kernel
-def _same_set(layer: IntArray, row: int, state: IntArray, words: int) -> bool:
+def _is_same(layer: IntArray, row: int, state: IntArray, words: int) -> bool:
     field = _HASH
     while field < _GONE + words and layer[row, field] == state[field]:
         field += 1

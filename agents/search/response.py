@@ -1,8 +1,8 @@
 """What a search for a best response finds."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from typing import Self
+from dataclasses import dataclass
+from typing import Any, Self
 
 import numpy as np
 
@@ -90,7 +90,8 @@ class BestResponse(Tabular):
 
     def _knowing(self, instance: Instance) -> Self:
         """The same with names and the others' costs at hand, which an observer may add."""
-        return replace(self, _instance=instance)
+        fields: dict[str, Any] = vars(self) | {"_instance": instance}
+        return type(self)(**fields)  # several times faster than dataclasses.replace
 
     def _bundle(self, outcome: Outcome) -> tuple[int, ...] | None:
         if outcome.owners is None:

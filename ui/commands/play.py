@@ -57,7 +57,7 @@ def play(
 ) -> None:
     """Let the agents adapt their reports, round after round."""
     from ...core import InputError
-    from ...scenarios.schema import PlaySpec
+    from ...scenarios.play_spec import PlaySpec, refuse_unused_keys
     from ...sim import ChoreModel, pure_equilibria
     from ..stories import equilibria_as_json, game_as_json, tell_game
 
@@ -67,6 +67,7 @@ def play(
         behaviours=behaviours.split(","), activation=activation, start=start,
         max_rounds=max_rounds, noise=noise, belief=belief,
     )  # fmt: skip
+    refuse_unused_keys([spec])
     if len(spec.behaviours) > n:
         raise InputError(f"There are {len(spec.behaviours)} behaviours for {n} agents.")
     budget = chosen_budget(states, calls)

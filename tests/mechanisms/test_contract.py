@@ -1,0 +1,50 @@
+"""What every registered mechanism must do."""
+
+import numpy as np
+import pytest
+
+from chorelab.core import Allocation, Instance
+from chorelab.mechanisms import get_mechanism
+from chorelab.mechanisms.guard import guard
+from chorelab.mechanisms.registry import BUILT_IN
+
+SIZES = [(1, 1), (1, 5), (2, 1), (2, 7), (3, 3), (4, 2), (4, 13), (7, 3), (5, 70)]
+CASES = [(name, n, m) for name in BUILT_IN for n, m in SIZES if "four" not in name or n == 4]
+
+
+def build(name, n):
+    return get_mechanism(name, **({"order": [n, 1, 1]} if name == "picking-sequence" else {}))
+
+
+@pytest.mark.parametrize(("name", "n", "m"), CASES)
+def test_the_contract(name, n, m):
+    mechanism = build(name, n)
+    instance = Instance(np.random.default_rng(n * m).integers(0, 9, (n, m)))
+    reports = np.array(guard(mechanism, n, m).truthful_reports(instance))
+    untouched = reports.copy()
+    owners = mechanism.allocate(reports, np.random.default_rng(5))
+    assert sorted(chore for b in Allocation(instance, owners).bundles for chore in b) == [*range(m)]
+    assert np.array_equal(reports, untouched)
+    assert np.array_equal(owners, mechanism.allocate(reports.tolist(), np.random.default_rng(5)))
+    if (guarantee := mechanism.guarantee(n, m)) is not None:
+        assert max(r.upper for r in Allocation(instance, owners).mms_ratios()) <= guarantee + 1e-12
+    if not mechanism.randomized:
+        assert np.array_equal(owners, mechanism.allocate(reports))
+        return
+    chances = mechanism.probabilities(reports)
+    rng = np.random.default_rng(0)
+    one_by_one = np.array([mechanism.allocate(reports, rng) for _ in range(500)])
+    for draws in (one_by_one, guard(mechanism, n, m).draws(reports, rng, 20_000)):
+        seen = np.array([(draws == agent).mean(axis=0) for agent in range(n)])
+        assert np.all(abs(seen - chances) <= 5 * np.sqrt(chances * (1 - chances) / len(draws)))
+
+
+@pytest.mark.parametrize("name", [name for name, kind in BUILT_IN.items() if kind.randomized])
+def test_position_weights_explain_every_change_in_the_probabilities(name):
+    mechanism, rng = build(name, 3), np.random.default_rng(0)
+    reports = np.array([rng.permutation(7) for _ in range(3)])
+    weights, rest = mechanism.position_weights(3, 7), []
+    for _ in range(20):
+        reports[1] = rng.permutation(7)
+        rest.append(mechanism.probabilities(reports)[1] - weights[np.argsort(reports[1])])
+    assert np.allclose(rest, rest[0])

@@ -1,0 +1,67 @@
+import ast
+import doctest
+import importlib
+import subprocess
+import sys
+import tomllib
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parents[1]
+LAYERS = ["core", "mechanisms", "agents", "sim", "scenarios", "ui"]
+SOURCES = [path.relative_to(ROOT) for layer in LAYERS for path in (ROOT / layer).rglob("*.py")]
+
+
+def imported_modules(path):
+    package = ("chorelab", *path.parent.parts)
+    for node in ast.walk(ast.parse((ROOT / path).read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (alias.name.split(".") for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            base = package[: len(package) - node.level + 1] if node.level else ()
+            module = node.module.split(".") if node.module else []
+            yield from ([*base, *module, alias.name] for alias in node.names)
+
+
+def test_a_folder_imports_only_from_those_below_it():
+    upward = [
+        (str(path), ".".join(name))
+        for path in SOURCES
+        for name in imported_modules(path)
+        if name[0] == "chorelab" and LAYERS.index(name[1]) > LAYERS.index(path.parts[0])
+    ]
+    assert upward == []
+
+
+def test_no_gpl_or_test_package_runs_in_the_product():
+    used = {name[0] for path in SOURCES for name in imported_modules(path)}
+    assert not used & {"preflibtools", "prefsampling", "hypothesis", "ortools", "pytest"}
+
+
+def test_every_source_folder_is_packaged():
+    listed = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]["packages"]
+    assert set(listed) == {"chorelab"} | {".".join(("chorelab", *p.parent.parts)) for p in SOURCES}
+
+
+def test_help_imports_nothing_heavy():
+    command = [sys.executable, "-X", "importtime", "-m", "chorelab", "--help"]
+    done = subprocess.run(command, capture_output=True, text=True, check=True)
+    imported = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
+    assert "manipulate" in done.stdout
+    assert "typer" in imported
+    assert not imported & {"mesa", "numba", "numpy", "pandas", "seaborn", "matplotlib", "scipy"}
+
+
+@pytest.mark.parametrize(
+    "path", [p for p in SOURCES if ">>>" in (ROOT / p).read_text(encoding="utf-8")], ids=str
+)
+def test_examples_in_docstrings(path):
+    module = importlib.import_module(".".join(("chorelab", *path.with_suffix("").parts)))
+    public = {
+        name: getattr(package, name)
+        for package in (importlib.import_module(f"chorelab.{layer}") for layer in LAYERS[:-1])
+        for name in package.__all__
+    }
+    result = doctest.testmod(module, extraglobs=public, optionflags=doctest.ELLIPSIS)
+    assert result.attempted and not result.failed
