@@ -2,20 +2,17 @@
 
 import csv
 import os
-from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from statistics import geometric_mean, median
-from time import perf_counter
-from typing import TypeVar
 
 import numpy as np
 
 from chorelab.core import Share, maximin_share
 
+from .measuring import duration, row, table, timed
 from .share_baselines import cp_sat_share
 
-T = TypeVar("T")
 BASELINE_SECONDS = 5
 DEFAULT_FOLDER = Path(__file__).resolve().parents[2] / "shared" / "data" / "makespan"
 
@@ -23,27 +20,6 @@ DEFAULT_FOLDER = Path(__file__).resolve().parents[2] / "shared" / "data" / "make
 def draw(kind: str, n: int, m: int, seed: int) -> np.ndarray:
     rng = np.random.default_rng([n, m, seed])
     return rng.integers(1, 1001, m) if kind == "integer" else rng.random(m)
-
-
-def timed(call: Callable[[], T], repeats: int = 1) -> tuple[T, float]:
-    """The answer, and the mean seconds that it takes."""
-    start = perf_counter()
-    answers = [call() for _ in range(repeats)]
-    return answers[0], (perf_counter() - start) / repeats
-
-
-def duration(seconds: float) -> str:
-    return f"{seconds * 1e3:.3g} ms" if seconds < 0.9995 else f"{seconds:.3g} s"
-
-
-def table(title: str, header: list[str]) -> None:
-    print(f"\n### {title}\n")
-    row(*header)
-    row(*["---"] * len(header))
-
-
-def row(*cells: object) -> None:
-    print("|", " | ".join(map(str, cells)), "|", flush=True)
 
 
 def beside_cp_sat() -> None:
