@@ -47,7 +47,7 @@ class Results:
         return read_table(self._files.failures)
 
     @property
-    def key_columns(self) -> list[str]:
+    def _key_columns(self) -> list[str]:
         """The columns that tell the summary's rows apart."""
         return ["n_agents", "n_chores", *self.manifest["sweep"], "mechanism"]
 
@@ -58,11 +58,14 @@ class Results:
     def largest_gains(self, count: int = 10) -> pd.DataFrame:
         """The rows of the lies that gain most, measured in maximin shares."""
 
+        # A sweep of `play` repeats the same lie.
+        keys = ["instance", "agent", *(k for k in self._key_columns if not k.startswith("play."))]
+
         def largest(rows: Any) -> pd.DataFrame:
             ranked = rows[rows.gain > 0].sort_values(
                 "gain_over_mms", ascending=False, kind="stable"
             )
-            return ranked.head(count)
+            return ranked.drop_duplicates(keys).head(count)
 
         return largest(pd.concat(map(largest, self.parts()))).reset_index(drop=True)
 
@@ -115,10 +118,10 @@ class Results:
         return self
 
     def __repr__(self) -> str:
-        return self.summary[[*self.key_columns, *_HEADLINE]].to_string(index=False)
+        return self.summary[[*self._key_columns, *_HEADLINE]].to_string(index=False)
 
     def _repr_html_(self) -> str:
-        return self.summary[[*self.key_columns, *_HEADLINE]].to_html(index=False)
+        return self.summary[[*self._key_columns, *_HEADLINE]].to_html(index=False)
 
 
 def load_results(folder: PathLike) -> Results:

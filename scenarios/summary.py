@@ -62,7 +62,11 @@ class Tally:
             row[f"{name}_high"] = self._limit(f"possibly_{name}", (1 + CONFIDENCE) / 2, sampled)
         row |= {name: self.sums[name] for name in ("violations", "tie_break_only")}
         for name in _GAINS:
-            row |= {f"mean_{name}": self._mean(name), f"max_{name}": self._largest(name)}
+            row[f"mean_{name}"], row[f"mean_{name}_se"] = (
+                self._mean(name),
+                self._standard_error(name),
+            )
+            row[f"max_{name}"] = self._largest(name)
         row |= self._ratio_figures("worst_ratio")
         row |= {name: self.sums[name] for name in ("inexact_searches", "inexact_shares")}
         return row | self._play_figures() if played else row
@@ -144,3 +148,6 @@ class Tally:
         if quantile < 0.5:
             return float(betaincinv(hits, misses + 1, quantile)) if hits else 0.0
         return float(betaincinv(hits + 1, misses, quantile)) if misses else 1.0
+
+
+PLAY_MEASURES = frozenset(Tally()._play_figures())

@@ -17,7 +17,8 @@ from ..core.display import listing, number
 from ..core.errors import InputError
 from ..core.files import PathLike, write_atomically
 from ..scenarios import Results
-from .study_plots import plot_summary, plot_tradeoff, varying_keys
+from .study_plots import plot_summary, plot_tradeoff
+from .summary_rows import distinct_rows
 from .summary_text import Table, caveats, summary_tables
 
 _TEMPLATE = Path(__file__).parent / "templates" / "report.html"
@@ -25,7 +26,7 @@ _PLAY_FIGURES = {
     "strategic_gain_over_mms": "What a strategic agent saves, against truthful play by all.",
     "expected_gain_over_mms": "What a believer's report saves on fresh samples from her belief.",
     "honest_loss_over_mms": "What an honest agent pays above her cost under truthful play.",
-    "final_worst_ratio": "The worst ratio after play. The bound is proven for truthful play only.",
+    "final_worst_ratio": "The worst ratio after play. The bound is proven for truthful agents.",
 }
 _FIGURES = {
     "manipulable_agents": "The share of agents who can gain while the others are truthful.",
@@ -68,8 +69,7 @@ def _pictures(results: Results) -> Iterator[Picture]:
         for measure, caption in measures
         if summary[measure].notna().any()
     ]
-    each = "mechanism and setting" if varying_keys(results) else "mechanism"
-    caption = f"Manipulability against unfairness, one point a {each}. The lower left is best."
+    caption = "Manipulability against unfairness, by mechanism and size. The lower left is best."
     # A study of play asks about play first.
     place = len(pictures) if "equilibrium_share" in summary else 0
     pictures.insert(place, _picture(caption, partial(plot_tradeoff, results)))
@@ -87,7 +87,7 @@ def _picture(caption: str, draw: Callable[..., Any]) -> Picture:
 
 
 def _largest_lies(results: Results) -> Table:
-    keys = ["instance", *results.manifest["sweep"], "mechanism", "agent"]
+    keys = ["instance", *distinct_rows(results, of_play=False)[1], "mechanism", "agent"]
     records: list[Any] = results.largest_gains(5).to_dict("records")
     rows = [
         [

@@ -11,7 +11,9 @@ from matplotlib.ticker import PercentFormatter
 
 from ..core.errors import InputError, suggest
 from ..scenarios import Results
+from ..scenarios.summary import PLAY_MEASURES
 from .drawing import axes, colours, finish, literal
+from .summary_rows import distinct_rows
 
 _NORMAL_95 = 1.96
 _MOST_TICKS = 24
@@ -21,7 +23,7 @@ _TITLES = {
     "manipulable_instances": "instances where someone can gain",
     "manipulable_agents": "agents who can gain",
     "mean_gain_over_mms": "mean gain, in maximin shares",
-    "mean_worst_ratio": "worst MMS ratio, mean over instances",
+    "mean_worst_ratio": "mean of the worst MMS ratio",
     "worst_ratio": "worst MMS ratio found",
     "final_worst_ratio": "worst MMS ratio found after play",
     "strategic_gain_over_mms": "gain of a strategic agent, in shares",
@@ -35,7 +37,7 @@ _GUARANTEED = ("worst_ratio", "final_worst_ratio")
 
 def plot_tradeoff(results: Results, *, ax: Axes | None = None) -> Axes:
     """Manipulability against unfairness: one point for each mechanism, size and setting."""
-    ax, summary = axes(ax), results.summary
+    ax, summary = axes(ax), distinct_rows(results, of_play=False)[0]
     palette = {literal(name): colour for name, colour in colours(summary.mechanism).items()}
     points = summary.assign(mechanism=summary.mechanism.map(literal))
     x, y = "manipulable_agents", "mean_worst_ratio"
@@ -58,8 +60,10 @@ def plot_summary(
 
     `against` is `n_agents`, `n_chores` or a swept key; by default the one with most values.
     """
-    summary, varying = results.summary, varying_keys(results)
-    for name, known in ((measure, summary.columns), (against, results.key_columns[:-1])):
+    summary, swept = distinct_rows(results, of_play=measure in PLAY_MEASURES)
+    keys = ["n_agents", "n_chores", *swept]
+    varying = [key for key in keys if len(set(summary[key])) > 1]
+    for name, known in ((measure, summary.columns), (against, keys)):
         if name is not None and name not in known:
             raise InputError(f"The summary has no {name!r} to plot; {suggest(name, known)}")
     ax, against = axes(ax), against or _best_axis(summary, varying)
@@ -76,10 +80,6 @@ def plot_summary(
     if measure in _GUARANTEED and summary.guarantee.notna().any():
         ax.plot([], [], color="0.3", linestyle="", marker="_", markersize=14, label="proven bound")
     return finish(ax, x_title, _TITLES.get(measure, measure.replace("_", " ")))
-
-
-def varying_keys(results: Results) -> list[str]:
-    return [key for key in results.key_columns[:-1] if len(set(results.summary[key])) > 1]
 
 
 def _best_axis(summary: pd.DataFrame, varying: list[str]) -> str | None:

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from ..core.display import number
 from ..scenarios import Results
+from .summary_rows import distinct_rows
 
 Row = dict[str, Any]
 
@@ -22,7 +23,7 @@ def summary_tables(results: Results) -> list[Table]:
         _table(results, "Fairness of truthful play: the worst cost over maximin share", _FAIRNESS),
     ]
     if "equilibrium_share" in results.summary:
-        tables.append(_table(results, "Repeated play; gains and losses in maximin shares", _PLAY))
+        tables.insert(0, _table(results, "Repeated play; gains and losses in shares", _PLAY))
     return tables
 
 
@@ -61,9 +62,8 @@ def caveats(results: Results) -> list[str]:
 
 
 def _table(results: Results, title: str, columns: dict[str, Callable[[Row], str]]) -> Table:
-    sweep, rows = results.manifest["sweep"], []
-    records: list[Any] = results.summary.to_dict("records")
-    for row in records:
+    (summary, sweep), rows = distinct_rows(results, of_play=columns is _PLAY), []
+    for row in summary.to_dict("records"):
         key = [f"{row['n_agents']}×{row['n_chores']}", *(str(row[k]) for k in sweep)]
         figures = [show(row) if row["instances"] else "failed" for show in columns.values()]
         rows.append([*key, row["mechanism"], *figures])

@@ -123,10 +123,10 @@ def _expand(
         done += 1
         position = start
         while True:
-            while _has(state, _GONE, chore := int(place[ranking[position]])):
+            while _has(state, _GONE, int(place[ranking[position]])):
                 position += 1
             slowest = min(slowest, position)
-            unnamed = picks - int(state[_NAMED])
+            chore, unnamed = int(place[ranking[position]]), picks - int(state[_NAMED])
             he_may, she_may = True, unnamed > 0
             if len(classes):
                 he_may, she_may = _under_tie_breaks(state, classes, chore, unnamed)
@@ -141,8 +141,10 @@ def _expand(
                 edge += 1
             if he_may and bound < ceiling:
                 slot = state[_HASH] & mask
-                while (row := int(slots[slot])) >= 0 and not _is_same(following, row, state, words):
+                row = int(slots[slot])
+                while row >= 0 and not _is_same(following, row, state, words):
                     slot = (slot + 1) & mask
+                    row = int(slots[slot])
                 if row < 0 or bound < following[row, _BOUND]:
                     if row < 0:
                         slots[slot] = row = made
