@@ -3,7 +3,7 @@ from itertools import combinations, combinations_with_replacement, permutations,
 
 import numpy as np
 import pytest
-from scipy.optimize import Bounds, LinearConstraint, milp
+from scipy.optimize import Bounds, LinearConstraint, linprog, milp
 
 from chorelab.core import InputError, maximin_share
 from chorelab.mechanisms import ConsecutivePick, PickingSequence, RoundRobin
@@ -179,15 +179,57 @@ def test_an_endless_bound_is_the_limit_of_the_finite_ones():
     assert endless - Fraction(1, 20) < finite < endless == 2
 
 
-@pytest.mark.parametrize(("n", "packed"), [(4, 11), pytest.param(5, 27, marks=pytest.mark.slow)])
-def test_highs_confirms_the_best_sequences(n, packed):
-    opening, pattern = best_sequence(n)
-    upper = endless_upper(opening, pattern, Fraction(1))
-    assert upper == {4: Fraction(49, 34), 5: Fraction(73, 50)}[n]
-    for agent, ranks in enumerate(ranks_by_agent(opening + pattern, n)):
-        density = pattern.count(agent) / len(pattern)
-        if highs_worst_ratio(ranks, n, 1, density) > upper + 1e-6:
-            assert highs_worst_ratio(ranks, n, packed, density) <= upper + 1e-6
+def test_highs_confirms_the_best_sequence_for_four_agents():
+    _, period = best_sequence(4)
+    assert endless_upper((), period, Fraction(1)) == Fraction(49, 34)
+    # Only the second agent needs more than the relaxation.
+    for agent, ranks in enumerate(ranks_by_agent(period * 2, 4)):
+        density = period.count(agent) / len(period)
+        assert highs_worst_ratio(ranks, 4, 11 if agent == 1 else 1, density) <= 49 / 34 + 1e-6
+
+
+def test_the_best_sequence_for_five_agents_reaches_its_endless_bound():
+    opening, period = best_sequence(5)
+    dealt = PickingSequence((opening + period * 2)[::-1])
+    assert bound(dealt, 5, 201, time_limit=None).lower == Fraction(73, 50)
+    assert endless_upper(opening, period, Fraction(1)) == Fraction(73, 50)
+
+
+def splits_stay_within(ranks, n, density, ratio, counts):
+    """Plain enumeration with HiGHS's programmes. `counts[t]` splits the t costliest chores."""
+    m = ranks[-1]
+    cost = np.eye(m + 1)  # the last unknown is the dust
+    rows = [*(cost[1:m] - cost[: m - 1]), cost.sum(axis=0)]
+    rows += [cost[k * n - k : k * n + 1].sum(axis=0) for k in range((m - 1) // n + 1)]
+    cuts = sorted(counts)
+    added = np.diff([counts[t] for t in cuts], axis=0, prepend=0)
+    rows += list(added.T @ cost[np.array(cuts) - 1])
+    limits = [0] * (m - 1) + [n] + [1] * (len(rows) - m)
+    gains = cost[np.array(ranks) - 1].sum(axis=0) + density * cost[m]
+    solved = linprog(-gains, rows, limits)
+    if -solved.fun <= ratio + 1e-9:
+        return True
+    drops = np.flatnonzero(-np.diff(solved.x[:m], append=0) > 1e-9) + 1
+    if not (open_cuts := [t for t in drops if t not in counts]):
+        return False
+    t = open_cuts[0]
+    low = counts[max(cut for cut in cuts if cut < t)]
+    high = next((counts[cut] for cut in cuts if cut > t), [t] * n)
+    twins = [b for b in range(n - 1) if all(c[b] == c[b + 1] for c in counts.values())]
+    return all(
+        splits_stay_within(ranks, n, density, ratio, {**counts, t: split})
+        for split in product(*(range(a, b + 1) for a, b in zip(low, high, strict=True)))
+        if sum(split) == t and all(split[b] >= split[b + 1] for b in twins)
+    )
+
+
+@pytest.mark.slow
+def test_enumeration_confirms_the_best_sequence_for_five_agents():
+    opening, period = best_sequence(5)
+    for agent, ranks in enumerate(ranks_by_agent(opening + period, 5)):
+        density = period.count(agent) / len(period)
+        assert splits_stay_within(ranks, 5, density, 73 / 50, {1: (1, 0, 0, 0, 0)})
+    assert not splits_stay_within((1, 6), 3, 0, 1.33, {1: (1, 0, 0)})
 
 
 class Impostor(RoundRobin):
