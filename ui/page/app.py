@@ -1,5 +1,8 @@
 """The page that Solara serves. All state lives in hooks, so each tab has a game of its own."""
 
+# Solara documents its hooks at the top level, but does not mark them as exported.
+# pyright: reportPrivateImportUsage=false
+
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path

@@ -41,6 +41,12 @@
       <section class="panel" v-if="board && board.turns.length">
         <h2>The picks, turn by turn</h2>
         <p class="hint">{{ board.rule }}</p>
+        <div class="actions">
+          <button class="button" @click="turn = played < report.length ? played + 1 : 0">
+            {{ played < report.length ? "Next turn" : "Replay step by step" }}
+          </button>
+          <button class="button" v-if="played < report.length" @click="turn = null">Show all</button>
+        </div>
         <table id="turns">
           <thead><tr><th>Turn</th><th>Who</th><th>Gets</th><th v-if="!board.truthful">With the truth</th></tr></thead>
           <tbody>
@@ -52,12 +58,6 @@
             </tr>
           </tbody>
         </table>
-        <div class="actions">
-          <button class="button" @click="turn = played < report.length ? played + 1 : 0">
-            {{ played < report.length ? "Next turn" : "Replay step by step" }}
-          </button>
-          <button class="button" v-if="played < report.length" @click="turn = null">Show all</button>
-        </div>
       </section>
 
       <section class="panel" v-else-if="board && board.lottery">

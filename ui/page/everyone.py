@@ -1,5 +1,8 @@
 """The second view: Mesa's SolaraViz steps through everybody's play."""
 
+# Solara documents its hooks at the top level, but does not mark them as exported.
+# pyright: reportPrivateImportUsage=false
+
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -19,11 +22,10 @@ from ..instance_plots import plot_play
 from . import wording
 
 _MAX_ROUNDS = 50
+_LONGEST_IN_LEGEND = 16
 _CHARTS = {
     "cost": "What each agent pays",
     "regret": "Regret: what her best reply would save her",
-    "social_cost": "What all pay together",
-    "distance": "Size of her lie: pairs of chores out of order",
 }
 
 
@@ -109,11 +111,15 @@ def Chart(model: WatchedModel, measure: str, round_: int) -> Any:
 
 
 def _figure(model: ChoreModel, measure: str) -> Figure:
-    figure = Figure(figsize=(4.8, 2.3), layout="constrained")
+    figure = Figure(figsize=(4.8, 2.8), layout="constrained")
     ax = plot_play(model, measure, ax=figure.subplots())
     ax.set_xlim(-0.2, max(model.round, 4) + 0.2)
     top = max(ax.dataLim.y1, 0) or 1
     ax.set_ylim(-0.06 * top, 1.1 * top)
+    legend = ax.get_legend()
+    for label in legend.get_texts() if legend else ():
+        if len(name := label.get_text()) > _LONGEST_IN_LEGEND:
+            label.set_text(name[: _LONGEST_IN_LEGEND - 1] + "…")
     return figure
 
 

@@ -1,5 +1,8 @@
 """The first view: the student plays one agent."""
 
+# Solara documents its hooks at the top level, but does not mark them as exported.
+# pyright: reportPrivateImportUsage=false
+
 from dataclasses import dataclass, replace
 from typing import Any
 

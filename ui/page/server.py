@@ -5,7 +5,7 @@ import ipaddress
 import os
 import socket
 import warnings
-from collections.abc import Callable
+from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager, suppress
 from typing import Any
 
@@ -51,19 +51,23 @@ def is_private(listener: socket.socket) -> bool:
 
 def address_of(listener: socket.socket) -> str:
     """Where a browser on this machine finds the page."""
-    host, port = listener.getsockname()[:2]
-    host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
+    bound, port = listener.getsockname()[:2]
+    host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(bound) or str(bound)
     return f"http://[{host}]:{port}/" if ":" in host else f"http://{host}:{port}/"
 
 
 def serve(listener: socket.socket, on_ready: Callable[[], None]) -> None:
     """Serve the page until Ctrl-C."""
+    import matplotlib
     import uvicorn
 
     from .choices import Choice
 
     os.environ.update(_SOLARA_SETTINGS)
     warnings.filterwarnings("ignore", "Cookies with samesite=none")  # only matters in a frame
+    # The browser draws the charts' text, as it has fonts for names in any script.
+    matplotlib.rcParams["svg.fonttype"] = "none"
+    warnings.filterwarnings("ignore", "Glyph .* missing from")
     _ = Choice().game().best  # compiles the searches now, and not at the first click
     config = uvicorn.Config(
         _application(on_ready),
@@ -91,7 +95,7 @@ def _application(on_ready: Callable[[], None]) -> Any:
         )
 
     @asynccontextmanager
-    async def lifespan(application: Starlette) -> Any:
+    async def lifespan(application: Starlette) -> AsyncIterator[None]:
         async with solara_server.lifespan(application):
             on_ready()
             yield

@@ -21,8 +21,9 @@
       </div>
       <div class="field">
         <label for="table">Costs</label>
-        <select id="table" :value="choice.table" @change="set('table', $event.target.value)">
-          <option v-for="table in options.tables" :key="table.key" :value="table.key">{{ table.title }}</option>
+        <select id="table" @change="set('table', $event.target.value)">
+          <option v-for="table in options.tables" :key="table.key" :value="table.key"
+                  :selected="table.key === choice.table">{{ table.title }}</option>
         </select>
       </div>
       <template v-if="options.generated">
@@ -45,12 +46,12 @@
       </template>
       <div class="field" v-if="view === 'one' && options.agents.length">
         <label for="agent">You are</label>
-        <select id="agent" :value="choice.agent" @change="set('agent', +$event.target.value)">
-          <option v-for="(name, i) in options.agents" :key="i" :value="i">{{ name }}</option>
+        <select id="agent" @change="set('agent', +$event.target.value)">
+          <option v-for="(name, i) in options.agents" :key="i" :value="i" :selected="i === choice.agent">{{ name }}</option>
         </select>
       </div>
       <div class="field wide" v-if="choice.table === 'upload'">
-        <label for="reading">Reading options, if a message asks for them</label>
+        <label for="reading">Reading options, if asked for</label>
         <input id="reading" placeholder="such as --values ratings" :value="choice.reading"
                autocapitalize="off" spellcheck="false" @change="set('reading', $event.target.value)">
       </div>

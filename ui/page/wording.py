@@ -11,7 +11,7 @@ from ...sim.game import Attempt, Game, Tally
 
 _RULES = {
     "round-robin": "Agents take turns 1, 2, …, n, and round again.",
-    "sesqui-round-robin": "Like round-robin, but about half of the agents get an extra turn each round.",
+    "sesqui-round-robin": "Like round-robin, but about half of the agents pick twice a round.",
     "consecutive-pick": "Each agent has all her turns in one run, the last agent first.",
     "picking-sequence": "Agents take turns in the order that you write, repeated as needed.",
     "four-agent-sequence": "Four agents take turns in an order designed for its fairness.",
@@ -129,7 +129,8 @@ def hindsight(count: int, tally: Tally, attempt: Attempt) -> str:
         return "Single draws scatter, and their mean nears the expectation. Try a lie to compare."
     return (
         f"With the same luck, your report beat the truth in {tally.cheaper} of {count} draws and "
-        f"lost in {tally.costlier}. A win in one draw is hindsight: you report before the draw."
+        f"lost in {tally.costlier}. A single win is hindsight: you report before the draw, so "
+        "judge a lie by its expectation."
     )
 
 

@@ -223,6 +223,7 @@ def test_an_uploaded_table_stays_text(open_tab):
     tab = open_tab()
     upload(tab, "empty.csv", "")
     expect(tab.locator("#fault")).to_contain_text("empty.csv: the file is empty")
+    expect(tab.locator("#table option:checked")).to_have_text("empty.csv")
     upload(tab, "huge.csv", "1" * 1_100_000)
     expect(tab.locator("#fault")).to_contain_text("huge.csv is too large")
 
@@ -241,7 +242,7 @@ def test_an_uploaded_table_stays_text(open_tab):
     expect(tab.locator("#verdict")).to_contain_text(f"{agents[0]} pays 1 more")
     press(tab, "Everyone plays")
     expect(tab.locator("#players td:first-child")).to_have_text(agents)
-    expect(tab.locator(".charts img")).to_have_count(4)
+    expect(tab.locator(".charts img")).to_have_count(2)
     expect(tab.locator(".chorelab").locator("b, .katex, img[src=x]")).to_have_count(0)
 
 
