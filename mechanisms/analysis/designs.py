@@ -14,6 +14,7 @@ from ..sesqui_round_robin import SesquiRoundRobin
 from .alternation import Alternation
 from .budget import LARGEST_ANALYSED, LARGEST_SEARCHED, Deadline, OutOfTime, check_within
 from .certificate import Certificate
+from .paced import paced_sequence
 from .pool import Pool
 from .runs import best_quotas, blocking_counts
 from .vectors import equal_costs
@@ -107,6 +108,7 @@ def _design_order(n_agents: int, n_chores: int, deadline: Deadline) -> Design:
     search, searching = Alternation(n_agents, n_chores), deadline.part(0.95)
     for known in (SesquiRoundRobin(), *([FourAgentSequence()] if n_agents == 4 else [])):
         search.offer(known.picking_order(n_agents, n_chores)[::-1].tolist(), searching)
+    search.offer(paced_sequence(n_agents, n_chores), searching)
     with suppress(OutOfTime):
         search.climb(searching.part(1 / 3), _QUICK_STEPS)
     with suppress(OutOfTime):

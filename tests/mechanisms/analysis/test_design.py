@@ -8,7 +8,8 @@ from chorelab.core import InputError
 from chorelab.mechanisms import ConsecutivePick
 from chorelab.mechanisms.analysis import bound, design
 from chorelab.mechanisms.analysis.budget import Deadline
-from chorelab.mechanisms.analysis.relaxation import ranks_by_agent
+from chorelab.mechanisms.analysis.paced import paced_sequence
+from chorelab.mechanisms.analysis.relaxation import ranks_by_agent, relax
 from chorelab.mechanisms.analysis.worst_costs import costs_above
 
 
@@ -57,6 +58,12 @@ def test_against_trying_all_quotas(n, m):
     assert result.certificate.verify()
     assert result.order == tuple(result.mechanism.picking_order(n, m))
     assert bound(result.mechanism, n, m).upper == result.upper
+
+
+@pytest.mark.parametrize(("n", "m"), [(4, 100), (7, 150), (12, 200)])
+def test_the_first_guess_beats_sesqui_round_robin(n, m):
+    guess = max(relax(ranks, n).upper for ranks in ranks_by_agent(paced_sequence(n, m), n))
+    assert guess < bound("srr", n, m, time_limit=0).lower
 
 
 def test_no_quotas_are_worse_than_n_however_many_chores():
