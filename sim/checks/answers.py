@@ -15,6 +15,7 @@ from ...mechanisms.guard import _NO_DRAWS, GuardedMechanism
 from ...mechanisms.picking import picks_and_owners
 
 _SAME_CHANCE = 1e-12
+_BUNDLES = (list, set, np.ndarray)
 
 
 class Answers:
@@ -23,6 +24,7 @@ class Answers:
     def __init__(self, guarded: GuardedMechanism) -> None:
         self.guarded = guarded
         self._call = _bare_call(guarded)
+        self._flat: type | None = None  # `list` while answers are flat lists, for a quicker key
         self._outcomes: list[Array] = []
         self._by_answer: dict[Hashable, int] = {}
         self._by_outcome: dict[bytes, int] = {}
@@ -30,18 +32,22 @@ class Answers:
     def codes(self, profiles: Array) -> list[int]:
         """The code of the outcome of each profile."""
         call, known, codes = self._call, self._by_answer, []
+        flat = self._flat
         try:
             for reports in profiles.copy():  # whatever it does to its argument is thrown away
                 answer = call(reports)
                 try:
-                    codes.append(known[tuple(answer) if type(answer) is list else _key(answer)])
+                    codes.append(known[tuple(answer) if type(answer) is flat else _key(answer)])
                 except (KeyError, TypeError):
                     codes.append(self._admit(answer))
+                    flat = self._flat = list if _is_flat_list(answer) else None
         except KeyboardInterrupt:
             raise
         except BaseException as error:
-            self._blame(profiles[len(codes)], error)
-        return codes
+            fault = error
+        else:
+            return codes
+        self._blame(profiles[len(codes)], fault)
 
     def chances(self) -> FloatArray:
         """By code, agent and chore."""
@@ -96,6 +102,10 @@ def global_random_state() -> Hashable:
     return hash(random.getstate()), *(np.asarray(v).tobytes() for v in legacy["state"].values())
 
 
+def _is_flat_list(answer: Any) -> bool:
+    return type(answer) is list and not isinstance(answer[0], _BUNDLES)
+
+
 def _key(answer: Any) -> Hashable:
     """A snapshot of an answer, whose owner may reuse it. A TypeError if there is none."""
     kind = type(answer)
@@ -105,7 +115,7 @@ def _key(answer: Any) -> Hashable:
         return dict, tuple(answer), tuple(map(tuple, answer.values()))
     if kind is not list and kind is not tuple:
         raise TypeError
-    if answer and isinstance(answer[0], list | set | np.ndarray):
+    if answer and isinstance(answer[0], _BUNDLES):
         return list, tuple(map(tuple, answer))
     return tuple(answer)
 

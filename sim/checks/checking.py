@@ -6,7 +6,7 @@ from numbers import Real
 from time import monotonic
 from typing import Any
 
-from ...core.errors import InputError
+from ...core.errors import InputError, MechanismError
 from ...core.limits import whole_number
 from ...mechanisms.base import MechanismLike
 from ...mechanisms.guard import guard
@@ -17,6 +17,7 @@ from .properties import GROUP, STRATEGYPROOF, property_named, validated_error_le
 from .result import CheckResult
 from .sizes import plan_sizes
 from .summary import summarize
+from .wording import size_in_words
 
 
 def check(
@@ -64,7 +65,13 @@ def check(
     findings = []
     for inquiry in (*plan.to_prove, *plan.to_sample):
         prove = len(findings) < len(plan.to_prove)
-        findings.append(check_one_size(inquiry, prove, None if findings else notify))
+        try:
+            findings.append(check_one_size(inquiry, prove, None if findings else notify))
+        except MechanismError as error:
+            if None in (n_agents, n_chores):
+                size = size_in_words(*inquiry.size())
+                error.args = (f"{error} If it is not meant for {size}, give a size.",)
+            raise
         out_of_time = not findings[-1].proved and monotonic() > inquiry.deadline
         if findings[-1].counterexample is not None or out_of_time:
             break

@@ -83,7 +83,8 @@ def first_gain(
     last_seen, menu = np.full(len(chances), -1), np.empty(n_reports, np.int64)
     for base in bases:
         least[:], menu_size = np.inf, 0
-        for place in base + offsets:
+        for offset in offsets:
+            place = base + offset
             if last_seen[codes[place]] != base:
                 last_seen[codes[place]], menu[menu_size] = base, place
                 menu_size += 1

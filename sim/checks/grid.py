@@ -40,7 +40,8 @@ def search_grid(inquiry: Inquiry, highest: int) -> Lie | None:
             gains = np.argwhere(paid < paid[truth] * (1 - 2 * RELATIVE_TOLERANCE))
             if len(gains):
                 lie, others = gains[0]
-                return Lie(*(table.profile_with(agent, own, others) for own in (truth, lie)))
+                truthful, lying = (table.profile_with(agent, own, others) for own in (truth, lie))
+                return Lie(truthful, lying)
             inquiry.lies += paid.size - paid.shape[1]
             inquiry.spend(0)
     return None

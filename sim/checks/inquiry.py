@@ -72,7 +72,7 @@ class Inquiry:
     def for_this_size(self, cheap_calls: float) -> int:
         """As many calls at this size as take about as long as `cheap_calls` at a small one."""
         compiled = self.guarded.order is not None
-        weight = max(1, math.prod(self.size()) / _CELLS_A_CHEAP_CALL) ** (0.5 if compiled else 0.85)
+        weight = max(1, math.prod(self.size()) / _CELLS_A_CHEAP_CALL) ** (0.4 if compiled else 0.6)
         return max(_FEWEST_STEPS, int(cheap_calls / weight))
 
     def spend(self, calls: int) -> None:

@@ -31,7 +31,7 @@ def search_all_reports(inquiry: Inquiry) -> Claim | None:
     n, m = inquiry.size()
     table = Table(inquiry, [all_rankings(m)] * n)
     table.fill()
-    games = _Games(inquiry.table_steps())
+    games = Games(inquiry.table_steps())
     return next(filter(None, (_search(table, agent, games) for agent in range(n))), None)
 
 
@@ -46,7 +46,7 @@ def search_some_reports(inquiry: Inquiry, rng: Rng) -> Claim | None:
             "Nothing was searched: a best or worst case is over all rankings of the others, "
             "and those alone are beyond the budget."
         )
-    games = _Games(inquiry.table_steps())
+    games = Games(inquiry.table_steps())
     for agent in rng.permutation(n)[: affordable // count].tolist():
         reports = [np.arange(m)]
         for _ in range(count - 1):
@@ -58,7 +58,7 @@ def search_some_reports(inquiry: Inquiry, rng: Rng) -> Claim | None:
     return None
 
 
-class _Games:
+class Games:
     """Finds steps of costs under which every row of a table of saved loads is a gain."""
 
     def __init__(self, steps: int) -> None:
@@ -108,7 +108,7 @@ class _Games:
         return np.maximum(solved.x[:m], 0), rebuttal / rebuttal.sum()
 
 
-def _search(table: Table, agent: int, games: _Games) -> Claim | None:
+def _search(table: Table, agent: int, games: Games) -> Claim | None:
     reports = table.choices[agent]
     bundles, bundle_of = np.unique(table.answers.chances()[:, agent], axis=0, return_inverse=True)
     table.inquiry.lies += len(reports) * (len(reports) - 1)

@@ -8,6 +8,7 @@ import numpy as np
 from ...agents.search import moves
 from ...core.arrays import Array, IntArray
 from .inquiry import Inquiry
+from .table import all_rankings, count_profiles
 
 Rng = np.random.Generator
 
@@ -28,6 +29,8 @@ def propose_lies(
 ) -> list[Array]:
     """Up to `most` distinct joint lies, each with one row a member."""
     lies_of = _cost_lies if inquiry.guarded.takes_costs else _ranking_lies
+    if not inquiry.guarded.takes_costs:
+        most = int(min(most, count_profiles(len(members), reports.shape[1])))
     columns = [list(islice(lies_of(reports, agent, most, rng), 2 * most)) for agent in members]
     joint = {}
     for rows in zip(*columns, strict=True):
@@ -68,9 +71,8 @@ def _cost_profile(n: int, m: int, rng: Rng) -> IntArray:
 
 def _ranking_lies(reports: Array, agent: int, most: int, rng: Rng) -> Iterator[Array]:
     truth, m = reports[agent], reports.shape[1]
-    if moves.rankings_are_few(m, most + 1):
-        everything = np.array(list(moves.all_rankings(truth)))
-        yield from rng.permutation(everything)
+    while moves.rankings_are_few(m, most):
+        yield from rng.permutation(all_rankings(m))
     while True:
         kind = rng.random()
         if kind < 0.6:

@@ -13,6 +13,7 @@ from .lie import Lie, can_gain, with_rows
 from .proposals import Rng, propose_coalition, propose_lies, propose_profile
 
 _LIES_A_TRIAL = 48
+_STEPS_A_PROFILE = 3
 _BEST_RESPONSE = Budget(states=20_000)
 _STEPS_A_BEST_RESPONSE = 50
 
@@ -43,6 +44,9 @@ def _try_lies(inquiry: Inquiry, reports: Array, members: list[int], rng: Rng) ->
     draw = int(rng.integers(2**31)) if inquiry.fixes_the_draw() else None
     truthful = chances_of(guarded, reports, members, draw)
     inquiry.spend(1)
+    if not truthful.any(axis=1).all():  # somebody has no chore to be rid of
+        inquiry.spend(_STEPS_A_PROFILE)
+        return None
     gains = partial(can_gain, guarded.takes_costs)
     for rows in propose_lies(inquiry, reports, members, _LIES_A_TRIAL, rng):
         lying = with_rows(reports, members, rows)

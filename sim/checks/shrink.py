@@ -68,7 +68,7 @@ def distance(lie: Lie, takes_costs: bool) -> tuple[int, ...]:
 
 def _bulk(lie: Lie, costs: Array) -> tuple[float, ...]:
     """How much there is to read: large numbers, and chores out of their natural order."""
-    jumbled = (np.diff(costs, axis=1) < 0).any(axis=1)
+    jumbled = np.diff(costs, axis=1).min(axis=1, initial=0) < 0
     numbers = float(costs.sum() + lie.lying.sum())
     return int((costs == 0).sum()), numbers, int(jumbled[lie.liars].sum()), int(jumbled.sum())
 
@@ -97,9 +97,10 @@ def _closer_rankings(truth: Array, told: Array) -> Iterator[Array]:
             if (ordered != stretch).any():
                 yield np.concatenate((told[:start], ordered, told[start + length :]))
         length = (length + 1) // 2
-    for place in changed:
-        yield moves.moved(told, place, true_place[told[place]])
-        yield _swapped(told, place, true_place[told[place]])
+    for place in changed.tolist():
+        home = int(true_place[told[place]])
+        yield moves.moved(told, place, home)
+        yield _swapped(told, place, home)
     if m <= _ALL_SWAPS_UP_TO_CHORES:
         yield from (_swapped(truth, *pair) for pair in combinations(range(m), 2))
 
@@ -140,7 +141,7 @@ def _smaller_numbers(lie: Lie) -> Iterator[Lie]:
     yield lie_of(np.searchsorted(values, both) + 1)
     yield lie_of(-(-both // 2))
     for side, agent, chore in np.argwhere(both != 1):
-        value = both[side, agent, chore]
+        value = both[side, agent, chore].item()
         # An entry that is told truthfully changes on both sides.
         sides = both[:, agent, chore] == value
         if side == 0 or not sides[0]:

@@ -9,6 +9,7 @@ from .one_size import Finding
 from .properties import GROUP, NON_OBVIOUS
 from .result import CheckResult, Size, Verdict
 from .sizes import Plan
+from .table import count_profiles
 from .wording import counted, size_in_words
 
 _EASY_TO_FOLLOW_CELLS = 24
@@ -70,10 +71,12 @@ def _violated(example: Counterexample, findings: Sequence[Finding], level: float
 
 def _holds(proved: Sequence[Finding], sampled: Sequence[Finding]) -> list[str]:
     inquiry = max((finding.inquiry for finding in proved), key=lambda i: i.coalition_size)
+    fewer = any(f.inquiry.profiles < count_profiles(*f.inquiry.size()) for f in proved)
+    symmetry = " and the symmetry between chores" if fewer else ""
     lines = [
         f"{inquiry.guarded.name} is {_quality(inquiry)} {_where(proved)}, for all additive costs.",
         f"The proof covers every profile and every lie, from {_total(proved, 'profiles'):,} "
-        "tabulated outcomes. It says nothing of other sizes.",
+        f"outcomes{symmetry}. It says nothing of other sizes.",
     ]
     if inquiry.guarded.has_probabilities:
         lines.append("It rests on the stated probabilities, which sampled draws agreed with.")

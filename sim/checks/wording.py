@@ -44,7 +44,7 @@ def tables(example: Counterexample) -> list[Table]:
 
 def _setting(example: Counterexample) -> str:
     if example.case:
-        return f"Take her {example.case} case over all that the others may report."
+        return f"These are the {example.case} cases over all that the others may report."
     if example.basis == "draw":
         return f"This is one draw, with seed {example.seed}, and says nothing of expected costs."
     if len(example.misreports) > 1:
@@ -56,6 +56,8 @@ def _setting(example: Counterexample) -> str:
 def _effect(example: Counterexample, agent: int) -> str:
     pays = {"expected": "expects to pay", "sampled": "pays about"}.get(example.basis, "pays")
     before, after = number(example.truthful_costs[agent]), number(example.lie_costs[agent])
+    if example.case:
+        before, after = (f"{cost} at {example.case}" for cost in (before, after))
     gain = example.gains[agent]
     outcome = f"a gain of {number(gain)}" if gain > 0 else "no gain"
     return (

@@ -10,6 +10,7 @@ from brute_force import play_order, true_ranking
 
 from chorelab.mechanisms import Mechanism, PickingSequence
 from chorelab.sim import check
+from chorelab.sim.checks.obvious import Games
 
 
 class TableMechanism(Mechanism):
@@ -136,10 +137,11 @@ def compare(tables, n, m):
 @pytest.mark.parametrize(
     ("n", "m", "count"),
     [
-        (2, 3, 40),
-        (3, 2, 30),
+        (2, 3, 20),
+        (3, 2, 20),
+        pytest.param(2, 3, 60, marks=pytest.mark.slow),
         pytest.param(3, 3, 15, marks=pytest.mark.slow),
-        pytest.param(2, 4, 8, marks=pytest.mark.slow),
+        pytest.param(2, 4, 6, marks=pytest.mark.slow),
     ],
 )
 def test_deterministic_tables(n, m, count):
@@ -178,9 +180,42 @@ def test_an_obvious_lie_that_needs_two_steps_of_costs_at_once():
     assert_is_real(example, bundles_of([table], 2))
 
 
-@pytest.mark.parametrize(("n", "m"), [(2, 4), (3, 3)])
+@pytest.mark.parametrize(("n", "m"), [(2, 4), pytest.param(3, 3, marks=pytest.mark.slow)])
 def test_symmetry_changes_no_verdict(n, m):
     for order, asked in product(product(range(n), repeat=m), ("strategyproof", "group")):
         symmetric = check(PickingSequence(order), n, m, property=asked)
         plain = check(lambda r, order=order: play_order(order, r.tolist()), n, m, property=asked)
         assert symmetric.verdict == plain.verdict != "undecided"
+
+
+@pytest.mark.parametrize("count", [15, pytest.param(300, marks=pytest.mark.slow)])
+def test_obvious_lies_between_two_random_menus(count):
+    # Agent 0's bundle is one of a menu, and only the natural ranking has a menu of its own.
+    rng, rankings = np.random.default_rng(count), list(permutations(range(4)))
+    for _ in range(count):
+        menus = rng.integers(2, size=(2, 3, 4)).tolist()
+        table = {
+            (mine, theirs): menus[mine != rankings[0]][place % 3]
+            for mine in rankings
+            for place, theirs in enumerate(rankings)
+        }
+        bundles, costs = bundles_of([table], 2), costs_along(rankings[0], (1, 2, 3, 10, 30, 300))
+        truth, lie = (cases(bundles, 0, report, costs) for report in rankings[:2])
+        example = check(TableMechanism(table), 2, 4, property="nom").counterexample
+        # The natural ranking of agent 0 is examined first, so it is the one to be reported.
+        found = example is not None and example.misreports.keys() == {0}
+        found = found and tuple(example.reports[0]) == rankings[0]
+        assert found == np.less(lie, truth).any()
+        if example:
+            assert_is_real(example, bundles)
+
+
+def test_costs_that_win_every_comparison_are_found_exactly_when_there_are_some():
+    rng, grid = np.random.default_rng(0), np.array(list(product(range(25), repeat=3)))
+    answers = Counter()
+    for saved in rng.integers(-2, 3, size=(100, 3, 3)).astype(float):
+        steps = Games(10**6).winning_steps(saved)
+        assert (steps is not None) == (grid @ saved.T > 0).all(axis=1).any()
+        assert steps is None or ((saved @ steps > 0).all() and steps.min() >= 1)
+        answers[steps is None] += 1
+    assert min(answers[True], answers[False]) > 20

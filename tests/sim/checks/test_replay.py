@@ -25,7 +25,7 @@ def saved(tmp_path, **changes):
         (RandomDecline(k=2), (2, 4), "group", True),
         (RandomDecline(), (2, 4), "hindsight", True),
         (suspects.skips_the_second_choice, (2, 4), "nom", False),
-        (suspects.decline_or_round_robin, (2, 3), "strategyproof", False),
+        (suspects.first_agent_gets_the_odd_one, (2, 3), "strategyproof", False),
     ],
 )
 def test_a_saved_counterexample_replays_to_itself(tmp_path, mechanism, size, asked, built_in):

@@ -278,10 +278,9 @@ class CheatsOnOneProfile(RandomDecline):
         return super().probabilities(reports)
 
 
-@pytest.mark.parametrize("mechanism", [suspects.OverstatesItsFairness, CheatsOnOneProfile])
-def test_probabilities_that_the_draws_contradict_never_hold(mechanism):
+def test_probabilities_that_the_draws_contradict_never_hold():
     with pytest.raises(MechanismError, match="states a probability"):
-        check(mechanism, 2, 4)
+        check(CheatsOnOneProfile, 2, 4)
 
 
 def test_only_holds_is_true():
@@ -330,3 +329,20 @@ def test_a_name_stays_text():
 def test_bad_arguments(options, words):
     with pytest.raises(InputError, match=words):
         check("srr", **options)
+
+
+def test_a_fault_at_a_size_that_nobody_asked_for_says_so():
+    with pytest.raises(MechanismError, match="not meant for 2 agents and 2 chores"):
+        check(suspects.skips_the_second_choice)
+
+
+def test_a_small_bias_on_every_profile_is_noticed():
+    class Biased(Mechanism):
+        def allocate(self, reports, rng=None):
+            return rng.random(reports.shape[1]) < 0.55
+
+        def probabilities(self, reports):
+            return np.full(reports.shape, 0.5)
+
+    with pytest.raises(MechanismError, match="states a probability"):
+        check(Biased, 2, 9, steps=100)

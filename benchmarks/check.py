@@ -1,0 +1,122 @@
+"""What a check costs beside the mechanism's own calls, and how often sampling accuses."""
+
+from collections.abc import Callable
+from itertools import permutations, product
+from time import process_time
+from typing import Any
+
+import numpy as np
+
+from chorelab.mechanisms import RandomDecline
+from chorelab.sim import check
+
+DECLINE = RandomDecline()
+CALIBRATION_RUNS, CALIBRATION_STEPS, CALIBRATION_LEVEL = 50, 8_000, 0.1
+
+
+def play(order: list[int], rankings: np.ndarray) -> list[int]:
+    rows, owners = rankings.tolist(), [-1] * len(order)
+    for agent in order:
+        for chore in rows[agent]:
+            if owners[chore] < 0:
+                owners[chore] = agent
+                break
+    return owners
+
+
+def in_runs(rankings: np.ndarray) -> list[int]:
+    n, m = rankings.shape
+    return play([turn * n // m for turn in range(m)], rankings)
+
+
+def hidden_decline(rankings: np.ndarray, rng: np.random.Generator) -> Any:
+    return DECLINE.allocate(rankings, rng)
+
+
+def fifth_round_robin(rankings: np.ndarray, rng: np.random.Generator) -> Any:
+    n, m = rankings.shape
+    if rng.random() < 0.2:
+        return play([turn % n for turn in range(m)], rankings)
+    return DECLINE.allocate(rankings, rng)
+
+
+def ignores_costs(costs: np.ndarray) -> np.ndarray:
+    return np.arange(costs.shape[1]) % len(costs)
+
+
+def timed(work: Callable[..., Any], *arguments: Any, **options: Any) -> tuple[float, Any]:
+    start = process_time()
+    answer = work(*arguments, **options)
+    return process_time() - start, answer
+
+
+def own_calls(n: int, m: int) -> float:
+    """Seconds in the function alone: the profiles are built while the clock is stopped."""
+
+    def call_on(profiles: list[np.ndarray]) -> None:
+        for profile in profiles:
+            in_runs(profile)
+
+    rankings = list(permutations(range(m)))
+    block = np.array([(rankings[0], *rest) for rest in product(rankings, repeat=n - 1)])
+    seconds = 0.0
+    for first in rankings:
+        block[:, 0] = first
+        seconds += timed(call_on, list(block))[0]
+    return seconds
+
+
+def overhead() -> None:
+    print("| Proof for a plain function | Profiles | Its own calls (s) | check (s) | Ratio |")
+    print("|---|--:|--:|--:|--:|")
+    for n, m in [(3, 4), (4, 4), (2, 6), (3, 5)]:
+        seconds, result = timed(check, in_runs, n, m)
+        assert result.verdict == "holds"
+        own = own_calls(n, m)
+        print(
+            f"| {n}×{m} | {result.profiles:,} | {own:.2f} | {seconds:.2f} | {seconds / own:.2f} |"
+        )
+
+
+def default_budgets() -> None:
+    print("\n| Default budget | Property | Size | Verdict | Seconds |\n|---|---|---|---|--:|")
+    for mechanism, asked, size, verdict in [
+        ("round-robin", "strategyproof", (6, 30), "violated"),
+        ("consecutive-pick", "strategyproof", (3, 6), "holds"),
+        ("consecutive-pick", "strategyproof", (6, 30), "undecided"),
+        ("random-decline", "strategyproof", (3, 5), "holds"),
+        ("random-decline", "strategyproof", (6, 30), "undecided"),
+        ("random-decline", "group", (4, 12), "violated"),
+        ("round-robin", "nom", (3, 5), "holds"),
+        ("hffd", "strategyproof", (4, 12), "violated"),
+        (in_runs, "strategyproof", (), "holds"),
+        (in_runs, "strategyproof", (6, 30), "undecided"),
+        (in_runs, "group", (3, 5), "holds"),
+        (ignores_costs, "strategyproof", (4, 12), "undecided"),
+        (hidden_decline, "strategyproof", (4, 12), "undecided"),
+    ]:
+        seconds, result = timed(check, mechanism, *size, property=asked)
+        assert result.verdict == verdict
+        shown = "×".join(map(str, size)) or "open"
+        print(f"| {result.mechanism.name} | {asked} | {shown} | {verdict} | {seconds:.1f} |")
+
+
+def calibration() -> None:
+    print(f"\n| Lottery at 2×4, error level {CALIBRATION_LEVEL} | Sound | Accused |\n|---|---|--:|")
+    options = {"steps": CALIBRATION_STEPS, "error_level": CALIBRATION_LEVEL}
+    for lottery, sound in [(hidden_decline, True), (fifth_round_robin, False)]:
+        runs = (check(lottery, 2, 4, seed=seed, **options) for seed in range(CALIBRATION_RUNS))
+        accused = sum(result.verdict == "violated" for result in runs)
+        assert (accused <= CALIBRATION_LEVEL * CALIBRATION_RUNS) == sound
+        print(f"| {lottery.__name__} | {sound} | {accused} of {CALIBRATION_RUNS} |")
+
+
+def main() -> None:
+    check(in_runs, 2, 2)  # loads the compiled kernel
+    overhead()
+    default_budgets()
+    calibration()
+
+
+if __name__ == "__main__":
+    main()
