@@ -24,10 +24,16 @@ def plot_costs(table: Instance | Allocation, *, ax: Axes | None = None) -> Axes:
     ax = axes(ax, (7, min(6, 1.2 + 0.45 * instance.n_agents)))
     frame = instance.to_frame().rename(index=literal, columns=literal)
     labels = frame.map(number) if small else None
-    sns.heatmap(frame, annot=labels, fmt="", cmap="Oranges", cbar=not small, ax=ax)
+    shades = sns.light_palette("darkorange", as_cmap=True)  # light enough for a dark frame
+    sns.heatmap(
+        frame, annot=labels, fmt="", cmap=shades, vmin=0, cbar=not small,
+        annot_kws={"color": "0.1"}, linewidths=1 if small else 0, ax=ax,
+    )  # fmt: skip
     if isinstance(table, Allocation):
         for chore, owner in enumerate(table.owners.tolist()):
-            ax.add_patch(Rectangle((chore + 0.05, owner + 0.05), 0.9, 0.9, fill=False, linewidth=2))
+            # Seaborn's themes make edges white unless they are given a colour.
+            corner = chore + 0.08, owner + 0.08
+            ax.add_patch(Rectangle(corner, 0.84, 0.84, fill=False, edgecolor="0.1", linewidth=2))
     ax.tick_params(axis="y", rotation=0)
     ax.set(xlabel="", ylabel="")
     return ax
@@ -44,8 +50,13 @@ def plot_share(costs: Any, share: Share, *, ax: Axes | None = None) -> Axes:
         if len(costs) <= _MOST_LABELLED:
             ax.bar_label(bars, [number(h) if h else "" for h in heights], label_type="center")
     title = "maximin share" if share.exact else "upper bound"
-    ax.axhline(share.upper, color="0.2", linestyle="--", label=f"{title}: {number(share.upper)}")
-    ax.set(xlim=(0.4, len(share.partition) + 0.6), ylim=(0, 1.1 * share.upper or 1))
+    line = ax.axhline(share.upper, color="0.2", linestyle="--")
+    # On the line, because a legend beside the axes leaves no room for several shares in a row.
+    ax.annotate(
+        f"{title}: {number(share.upper)}", (1, 1), xycoords=line, xytext=(0, 3),
+        textcoords="offset points", ha="right", va="bottom",
+    )  # fmt: skip
+    ax.set(xlim=(0.4, len(share.partition) + 0.6), ylim=(0, 1.15 * share.upper or 1))
     ax.xaxis.set_major_locator(MaxNLocator(integer=True))
     return finish(ax, "bundle", "cost")
 
