@@ -5,6 +5,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from threading import Event
 from typing import Any
 
 import solara
@@ -35,11 +36,12 @@ class WatchedModel(ChoreModel):
     def __init__(
         self,
         game: Game,
+        closed: Event,
         behaviour: str = "best-responder",
         activation: Any = "fixed",
         start: Any = "truth",
     ) -> None:
-        self.fault = ""
+        self.fault, self._closed = "", closed
         with self._ending_at_a_fault():
             super().__init__(
                 game.instance, game.mechanism, behaviour, activation=activation, start=start,
@@ -47,7 +49,9 @@ class WatchedModel(ChoreModel):
             )  # fmt: skip
 
     def step(self) -> None:
-        if not self.fault:
+        if self.fault or self._closed.is_set():
+            self.running = False
+        else:
             with self._ending_at_a_fault():
                 super().step()
 
@@ -67,7 +71,10 @@ def Round(title: str, status: str, cost_label: str, rows: list, note: str) -> No
 def Everyone(game: Game) -> Any:
     # SolaraViz sends its controls to a sidebar, which on a phone would hide them in a drawer.
     controls = sidebar_portal.use_portal()
-    viz = solara.use_memo(lambda: _visualization(game), [game])
+    # Mesa's ▶ would play on after the view has gone, and hold up Ctrl-C.
+    closed = solara.use_memo(Event, [game])
+    solara.use_effect(lambda: closed.set, [closed])
+    viz = solara.use_memo(lambda: _visualization(game, closed), [game])
     return solara.Div(
         classes=["everyone"],
         children=[
@@ -77,19 +84,20 @@ def Everyone(game: Game) -> Any:
     )
 
 
-def _visualization(game: Game) -> Any:
+def _visualization(game: Game, closed: Event) -> Any:
     def select(label: str, values: list[str], value: str) -> dict[str, Any]:
         return {"type": "Select", "label": label, "values": values, "value": value}
 
     starts = ["truth", "random"] + ["bluff"] * (game.mechanism.order is not None)
     parameters = {
         "game": game,
+        "closed": closed,
         "behaviour": select("How all agents play", list(known_behaviours()), "best-responder"),
         "activation": select("Order of moves", ["fixed", "random", "simultaneous"], "fixed"),
         "start": select("First reports", starts, "truth"),
     }
     components: Any = [Rounds]
-    model = WatchedModel(game)
+    model = WatchedModel(game, closed)
     return SolaraViz(model, components=components, model_params=parameters, play_interval=500)
 
 

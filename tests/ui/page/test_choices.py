@@ -4,6 +4,7 @@ import socket
 import sys
 import tomllib
 from pathlib import Path
+from threading import Event
 
 import pytest
 
@@ -108,3 +109,15 @@ def test_the_wheel_carries_the_templates():
         path for glob in settings["package-data"]["chorelab.ui.page"] for path in folder.glob(glob)
     }
     assert packed >= {*folder.glob("*.vue"), *folder.glob("*.css")}
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:.*despite early return")
+def test_play_stops_once_its_view_is_closed():
+    everyone, closed = pytest.importorskip("chorelab.ui.page.everyone"), Event()
+    model = everyone.WatchedModel(Choice().game(), closed, "learner")
+    model.step()
+    assert model.running
+    closed.set()
+    model.step()
+    assert (model.running, model.round) == (False, 1)
