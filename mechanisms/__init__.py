@@ -3,6 +3,7 @@
 from .analysis import Bound, Certificate, Design, bound, design
 from .base import Mechanism
 from .consecutive_pick import ConsecutivePick
+from .fairpyx_adapter import FairpyxAdapter
 from .four_agent_sequence import FourAgentSequence
 from .hffd import HFFD
 from .min_cost import MinCost
@@ -19,6 +20,7 @@ __all__ = [
     "Certificate",
     "ConsecutivePick",
     "Design",
+    "FairpyxAdapter",
     "FourAgentSequence",
     "Mechanism",
     "MinCost",

@@ -1,5 +1,6 @@
 """Scenarios, cost generators, file readers, the runner and its results."""
 
+from .claims import Reproduction, reproduce
 from .generators import get_generator
 from .loading import load_scenario
 from .readers import read_instance, write_instance
@@ -8,12 +9,14 @@ from .runner import run
 from .schema import Scenario
 
 __all__ = [
+    "Reproduction",
     "Results",
     "Scenario",
     "get_generator",
     "load_results",
     "load_scenario",
     "read_instance",
+    "reproduce",
     "run",
     "write_instance",
 ]

@@ -2,7 +2,6 @@
 
 import functools
 import importlib
-import importlib.util
 import io
 import sys
 from collections.abc import Callable
@@ -81,8 +80,6 @@ def _with_plain_errors(command: Callable[..., None]) -> Callable[..., None]:
 
 
 for _name in COMMANDS:
-    if importlib.util.find_spec(f"{__package__}.commands.{_name}") is None:  # TEMPORARY
-        continue
     _module = importlib.import_module(f".commands.{_name}", __package__)
     # A trailing underscore keeps a command's function from hiding a built-in name.
     _function = getattr(_module, f"{_name}_", None) or getattr(_module, _name)
