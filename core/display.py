@@ -8,10 +8,10 @@ _SHOWN = 12
 
 
 def number(value: float) -> str:
-    """Integers in full, and others to six significant digits."""
+    """Integers in full, others to six significant digits or to two decimals, whichever is finer."""
     if isinstance(value, Integral) or (float(value).is_integer() and abs(value) < 2**53):
         return str(int(value))
-    return f"{float(value):.6g}"
+    return f"{float(value):.2f}" if 1e4 <= abs(value) < 2**53 else f"{float(value):.6g}"
 
 
 def printable(text: str) -> str:
