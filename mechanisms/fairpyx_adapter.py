@@ -1,6 +1,7 @@
 """Algorithms of the fairpyx library as mechanisms. fairpyx is imported only when one is built."""
 
 import importlib
+import math
 from collections.abc import Callable
 from types import ModuleType
 from typing import Any
@@ -8,13 +9,14 @@ from typing import Any
 import numpy as np
 
 from ..core.arrays import Array, IntArray
-from ..core.costs import validated_table
+from ..core.costs import narrowed, validated_table
 from ..core.errors import InputError, MechanismError, suggest
 from ..core.rankings import validated_rankings
 from .answers import owners_from
 from .base import Mechanism
 
 _VALUES = ("constant-minus-cost", "negated", "costs")
+_DIGITS = 9
 
 
 class FairpyxAdapter(Mechanism):
@@ -66,9 +68,18 @@ class FairpyxAdapter(Mechanism):
             ) from None
 
     def _worth(self, costs: Array) -> Array:
-        if self.values == "constant-minus-cost":
-            return (costs.max() + 1 if self.constant is None else self.constant) - costs
-        return 0 - costs if self.values == "negated" else costs
+        if self.values == "costs":
+            return costs
+        constant = costs.max() + 1 if self.constant is None else self.constant
+        return _whole(-costs if self.values == "negated" else constant - costs)
+
+
+def _whole(values: Array) -> Array:
+    """Scaled to integers: on fractions, fairpyx's flow algorithms fail or never return."""
+    if narrowed(values).dtype.kind == "f":
+        digits = math.ceil(math.log10(np.abs(values).max()))
+        values = np.rint(values * 10.0 ** min(300, max(0, _DIGITS - digits)))
+    return narrowed(values)
 
 
 def _algorithm(given: Callable[..., Any] | str) -> Callable[..., Any]:

@@ -96,6 +96,7 @@ def _cost_lies(reports: Array, agent: int, most: int, rng: Rng) -> Iterator[Arra
             yield np.maximum(0, truth + rng.integers(-1, 2, size=len(truth)))
             yield rng.integers(reports.max() + 2, size=len(truth))
 
-    planned = list(islice(moves.cost_lies(truth), 4 * most))
+    # Whole numbers read better, and some mechanisms are only meant for them.
+    planned = [np.ceil(lie).astype(np.int64) for lie in islice(moves.cost_lies(truth), 4 * most)]
     chosen = rng.permutation(len(planned))[: most * 2 // 3]
     return chain((planned[index] for index in chosen), random_lies())

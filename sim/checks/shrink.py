@@ -8,7 +8,6 @@ import numpy as np
 
 from ...agents.search import moves
 from ...core.arrays import Array, with_row
-from ...core.costs import narrowed
 from .counterexample import Claim
 from .dominance import smallest_costs
 from .inquiry import Inquiry, chances_of
@@ -59,11 +58,8 @@ def distance(lie: Lie, takes_costs: bool) -> tuple[int, ...]:
     """How far the lie is from the truth."""
     liars = lie.liars
     truthful, lying = lie.truthful[liars], lie.lying[liars]
-    if takes_costs:
-        detail = np.count_nonzero(lying % 1)
-    else:
-        detail = np.abs(truthful.argsort(axis=1) - lying.argsort(axis=1)).sum()
-    return len(liars), int(np.count_nonzero(truthful != lying)), int(detail)
+    moved = 0 if takes_costs else np.abs(truthful.argsort(axis=1) - lying.argsort(axis=1)).sum()
+    return len(liars), int(np.count_nonzero(truthful != lying)), int(moved)
 
 
 def _bulk(lie: Lie, costs: Array) -> tuple[float, ...]:
@@ -123,12 +119,10 @@ def _tidier_rankings(lie: Lie) -> Iterator[Lie]:
 
 
 def _closer_costs(truth: Array, told: Array) -> Iterator[Array]:
-    yield narrowed(np.ceil(told))
-    yield narrowed(np.floor(told))
     for chore in np.flatnonzero(truth != told):
         alone = np.arange(len(truth)) == chore
-        yield narrowed(np.where(alone, told, truth))
-        yield narrowed(np.where(alone, truth, told))
+        yield np.where(alone, told, truth)
+        yield np.where(alone, truth, told)
 
 
 def _smaller_numbers(lie: Lie) -> Iterator[Lie]:
@@ -136,7 +130,7 @@ def _smaller_numbers(lie: Lie) -> Iterator[Lie]:
     values = np.unique(both)
 
     def lie_of(table: Array) -> Lie:
-        return Lie(narrowed(table[0]), narrowed(table[1]), lie.draw)
+        return Lie(table[0], table[1], lie.draw)
 
     yield lie_of(np.searchsorted(values, both) + 1)
     yield lie_of(-(-both // 2))

@@ -38,6 +38,7 @@ def stand_in(monkeypatch):
     [
         ({}, COSTS, [2, 3, 1, 4]),
         ({"constant": 10}, COSTS, [7, 8, 6, 9]),
+        ({"constant": 1}, [[0.5, 0.75], [0.25, 0.1]], [750_000_000, 900_000_000]),
         ({"values": "costs"}, COSTS, [3, 2, 4, 1]),
         ({"takes_costs": False}, Instance(COSTS).rankings, [2, 3, 1, 4]),
     ],
@@ -95,6 +96,11 @@ class TestWithTheRealPackage:
         assert len(FairpyxAdapter("iterated_maximum_matching").allocate(COSTS)) == 4
         with pytest.raises(MechanismError, match="no complete allocation"):
             FairpyxAdapter("iterated_maximum_matching", values="negated").allocate(COSTS)
+
+    def test_matching_copes_with_fractional_costs(self):
+        for costs in np.random.default_rng(0).random((10, 3, 8)):
+            owners = FairpyxAdapter("utilitarian_matching").allocate(costs)
+            assert owners.tolist() == costs.argmin(axis=0).tolist()
 
     def test_verdicts(self):
         assert check(FairpyxAdapter("round_robin"), 2, 4).verdict == "violated"
