@@ -1,6 +1,7 @@
 """How numbers, names and small tables read at the prompt and in a notebook."""
 
 import html
+import math
 from collections.abc import Iterable, Sequence
 from numbers import Integral
 
@@ -12,6 +13,12 @@ def number(value: float) -> str:
     if isinstance(value, Integral) or (float(value).is_integer() and abs(value) < 2**53):
         return str(int(value))
     return f"{float(value):.2f}" if 1e4 <= abs(value) < 2**53 else f"{float(value):.6g}"
+
+
+def bracket(lower: float, upper: float, error: float | None = None) -> str:
+    """A figure to three decimals, with its upper end and its standard error where it has them."""
+    text = f"{lower:.3f}" if lower == upper else f"{lower:.3f} to {upper:.3f}"
+    return text if error is None or math.isnan(error) else f"{text} ± {error:.3f}"
 
 
 def printable(text: str) -> str:

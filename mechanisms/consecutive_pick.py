@@ -93,4 +93,4 @@ class ConsecutivePick(PickingMechanism):
         for quota in self.quotas_for(n_agents, n_chores):
             worst = max(worst, Fraction(quota, max(1, -(-left // n_agents))))
             left += quota
-        return worst
+        return min(worst, Fraction(n_agents))  # all chores together cost at most n shares

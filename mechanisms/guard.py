@@ -13,11 +13,13 @@ from ..core.limits import check_size
 from .answers import owners_from, probabilities_from
 from .base import Mechanism, MechanismLike
 from .picking import PickingMechanism, picks_and_owners, validated_order
-from .registry import BUILT_IN, get_mechanism
+from .registry import get_mechanism, is_built_in
 
 _TRIAL_CALLS = 6
 _SHOWN_CELLS = 60
-_OUTCOMES = ("allocate", "probabilities")
+# The methods, ours included, on which a lottery's draws and its probabilities rest.
+_DRAWING = ("allocate", "_draw_many")
+_OUTCOMES = (*_DRAWING, "probabilities", "_marks")
 
 
 class _NoDraws(np.random.Generator):
@@ -33,7 +35,7 @@ class _UnexpectedDraw(BaseException):
     """Not an Exception, so that a mechanism's own `except Exception` cannot hide it."""
 
 
-_NO_DRAWS = _NoDraws(np.random.PCG64(0))
+NO_DRAWS = _NoDraws(np.random.PCG64(0))
 
 
 class GuardedMechanism:
@@ -51,10 +53,11 @@ class GuardedMechanism:
         self.takes_costs = bool(self.mechanism.takes_costs)
         self.order: IntArray | None = self._picking_order()
         picks = self.order is not None
-        self.has_probabilities = not picks and self._offers("probabilities", ("allocate",))
+        self.has_probabilities = not picks and self._offers("probabilities", _DRAWING)
         self.randomized = not picks and (self.has_probabilities or self._uses_rng())
         self.position_weights = self._position_weights() if self.has_probabilities else None
-        self.treats_chores_alike = picks or self._offers("_treats_chores_alike", _OUTCOMES)
+        # True of every picking order and of our own lotteries, and assumed of nothing else.
+        self.treats_chores_alike = picks or (self.has_probabilities and is_built_in(self.mechanism))
         self._draws_in_bulk = not picks and self._offers("_draw_many", ("allocate",))
 
     @property
@@ -70,7 +73,7 @@ class GuardedMechanism:
         """One allocation for valid reports. A lottery needs `rng`."""
         if self.order is not None:
             return picks_and_owners(self.order, np.ascontiguousarray(reports, dtype=np.int64))[1]
-        drawing = rng if self.randomized else _NO_DRAWS
+        drawing = rng if self.randomized else NO_DRAWS
         return self._ask(self.mechanism.allocate, owners_from, reports, drawing)
 
     def replay(self, reports: Array, seed: int = 0) -> IntArray:
@@ -132,7 +135,7 @@ class GuardedMechanism:
         allocate = getattr(mechanism.allocate, "__func__", None)
         if not isinstance(mechanism, PickingMechanism) or allocate is not PickingMechanism.allocate:
             return None
-        calls = 1 if BUILT_IN.get(self.name) is type(mechanism) else _TRIAL_CALLS
+        calls = 1 if is_built_in(mechanism) else _TRIAL_CALLS
         try:
             order, *again = (validated_order(mechanism, *size) for _ in range(calls))
         except InputError:
@@ -161,7 +164,7 @@ class GuardedMechanism:
         rng, alike = np.random.default_rng(0), np.tile(np.arange(self.n_chores), (self.n_agents, 1))
         for trial in range(_TRIAL_CALLS):
             try:
-                self.mechanism.allocate(rng.permuted(alike, axis=1) if trial else +alike, _NO_DRAWS)
+                self.mechanism.allocate(rng.permuted(alike, axis=1) if trial else +alike, NO_DRAWS)
             except _UnexpectedDraw:
                 return True
             except (Exception, SystemExit):

@@ -40,16 +40,17 @@ class PickingMechanism(Mechanism):
         """The agent who picks at each of the `n_chores` turns."""
 
     def allocate(self, reports: Any, rng: np.random.Generator | None = None) -> IntArray:
-        return self._play(reports)[1]
+        return _play(self, reports)[1]
 
     def picks(self, reports: Any) -> list[tuple[int, int]]:
         """The (agent, chore) of each turn."""
-        picks, owners = self._play(reports)
+        picks, owners = _play(self, reports)
         return list(zip(owners[picks].tolist(), picks.tolist(), strict=True))
 
-    def _play(self, reports: Any) -> tuple[IntArray, IntArray]:
-        rankings = validated_rankings(reports)
-        return picks_and_owners(validated_order(self, *rankings.shape), rankings)
+
+def _play(mechanism: PickingMechanism, reports: Any) -> tuple[IntArray, IntArray]:
+    rankings = validated_rankings(reports)
+    return picks_and_owners(validated_order(mechanism, *rankings.shape), rankings)
 
 
 def validated_order(mechanism: PickingMechanism, n_agents: int, n_chores: int) -> IntArray:

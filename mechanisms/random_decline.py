@@ -24,7 +24,6 @@ class RandomDecline(Mechanism):
     name = "random-decline"
     randomized = True
     claims_strategyproof = True
-    _treats_chores_alike = True
 
     def __init__(self, k: int | None = None) -> None:
         self.k = None if k is None else whole_number(k, "k")

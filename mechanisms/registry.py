@@ -102,11 +102,16 @@ def get_mechanism(mechanism: MechanismLike, /, **settings: Any) -> Mechanism:
     return FunctionMechanism(source, **settings)
 
 
+def is_built_in(mechanism: Mechanism) -> bool:
+    """Whether it is one of ours, with no subclass and nothing attached but its parameters."""
+    kind = type(mechanism)
+    ours = BUILT_IN.get(mechanism.name) is kind
+    return ours and vars(mechanism).keys() == _parameters(kind).keys()
+
+
 def settings_for(mechanism: Mechanism) -> dict[str, Any] | None:
     """The settings from which `get_mechanism` rebuilds a built-in mechanism; None for any other."""
-    kind = type(mechanism)
-    parameters = inspect.signature(kind).parameters
-    if BUILT_IN.get(mechanism.name) is not kind or vars(mechanism).keys() != parameters.keys():
+    if not is_built_in(mechanism):
         return None
     if isinstance(mechanism, PickingSequence):
         return {"order": [agent + 1 for agent in mechanism.order]}
@@ -114,7 +119,7 @@ def settings_for(mechanism: Mechanism) -> dict[str, Any] | None:
     return {
         key: as_json.get(type(value), type(value))(value)
         for key, value in vars(mechanism).items()
-        if value != parameters[key].default
+        if value != _parameters(type(mechanism))[key].default
     }
 
 
@@ -141,6 +146,11 @@ def _construct(kind: type[Mechanism], settings: Mapping[str, Any]) -> Mechanism:
         raise
     except Exception as error:
         raise InputError(f"{kind.name} cannot be set up: {error}.") from error
+
+
+@cache
+def _parameters(kind: type[Mechanism]) -> Mapping[str, inspect.Parameter]:
+    return inspect.signature(kind).parameters
 
 
 @cache

@@ -18,7 +18,6 @@ class UniformRandom(Mechanism):
     name = "uniform-random"
     randomized = True
     claims_strategyproof = True
-    _treats_chores_alike = True
 
     def allocate(self, reports: Any, rng: np.random.Generator | None = None) -> IntArray:
         return self._draw_many(validated_rankings(reports), np.random.default_rng(rng), 1)[0]

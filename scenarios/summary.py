@@ -10,7 +10,7 @@ from scipy.special import betaincinv
 
 from .rows import Row, Trial
 
-CONFIDENCE = 0.95
+_INTERVAL = {"low": 0.025, "high": 0.975}
 _GAINS = ("gain", "relative_gain", "gain_over_mms")
 _OUTCOMES = ("equilibrium", "cycle", "round-limit")
 
@@ -58,8 +58,8 @@ class Tally:
         row: Row = {name: self.sums[name] for name in ("instances", "failed")}
         for name in ("manipulable_instances", "manipulable_agents"):
             row[name] = self._mean(name)
-            row[f"{name}_low"] = self._limit(name, (1 - CONFIDENCE) / 2, sampled)
-            row[f"{name}_high"] = self._limit(f"possibly_{name}", (1 + CONFIDENCE) / 2, sampled)
+            row[f"{name}_low"] = self._limit(name, _INTERVAL["low"], sampled)
+            row[f"{name}_high"] = self._limit(f"possibly_{name}", _INTERVAL["high"], sampled)
         row |= {name: self.sums[name] for name in ("violations", "tie_break_only")}
         for name in _GAINS:
             row[f"mean_{name}"], row[f"mean_{name}_se"] = (
@@ -69,7 +69,7 @@ class Tally:
             row[f"max_{name}"] = self._largest(name)
         row |= self._ratio_figures("worst_ratio")
         row |= {name: self.sums[name] for name in ("inexact_searches", "inexact_shares")}
-        return row | self._play_figures() if played else row
+        return row | self._play_figures(sampled) if played else row
 
     def _add_ratio(self, row: Row, name: str) -> None:
         error = row[f"{name}_se"]
@@ -105,8 +105,10 @@ class Tally:
             f"{name}_se": self._largest(name, part=1),
         }
 
-    def _play_figures(self) -> Row:
+    def _play_figures(self, sampled: bool) -> Row:
         row = {f"{outcome.replace('-', '_')}_share": self._mean(outcome) for outcome in _OUTCOMES}
+        for end, quantile in _INTERVAL.items():
+            row[f"equilibrium_share_{end}"] = self._limit("equilibrium", quantile, sampled)
         row |= {f"mean_{name}": self._mean(name) for name in ("rounds", "social_cost_ratio")}
         for name in ("strategic_gain", "honest_loss", "expected_gain"):
             row[f"{name}_over_mms"] = self._mean(name)
@@ -150,4 +152,4 @@ class Tally:
         return float(betaincinv(hits + 1, misses, quantile)) if misses else 1.0
 
 
-PLAY_MEASURES = frozenset(Tally()._play_figures())
+PLAY_MEASURES = frozenset(Tally()._play_figures(sampled=False))

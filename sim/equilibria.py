@@ -43,7 +43,7 @@ class Equilibria(Tabular):
 
     def _table(self) -> tuple[str, Sequence[str], Sequence[Sequence[str]]]:
         found = {"best equilibrium": self.best, "worst equilibrium": self.worst}
-        rows = [["truthful play", number(self.truthful_social_cost), ""]] + [
+        rows = [["truthful play", number(self.truthful_social_cost), "–"]] + [
             [label, number(one.social_cost), listing(map(number, one.costs))]
             for label, one in found.items()
             if one is not None

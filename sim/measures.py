@@ -13,6 +13,7 @@ from ..agents.search.sampling import standard_error
 from ..core.allocation import Allocation
 from ..core.arrays import FloatArray
 from ..core.costs import saving
+from ..core.display import Tabular, bracket, number
 from ..core.instance import Instance
 from ..core.rankings import swap_distance
 from ..core.seeds import derive_seed
@@ -36,8 +37,11 @@ class WorstRatio(NamedTuple):
     upper: float
     standard_error: float | None
 
+    def __str__(self) -> str:
+        return bracket(self.lower, self.upper, self.standard_error)
 
-class Measures:
+
+class Measures(Tabular):
     """True costs, regret, envy and fairness under one profile, one entry an agent.
 
     Each is computed when first asked for. Under a lottery, costs are expected costs.
@@ -120,6 +124,21 @@ class Measures:
         upper = (paid / [share.lower or 1 for share in shares]).max(axis=1)
         error = standard_error(lower) if randomized else None
         return WorstRatio(float(lower.mean()), float(upper.mean()), error)
+
+    def _table(self) -> tuple[str, Sequence[str], Sequence[Sequence[str]]]:
+        rows = [
+            [
+                player.name,
+                player.behaviour.name,
+                number(self.costs[i]),
+                ("" if self.best_responses[i].exact else "≥ ") + number(self.regrets[i]),
+                number(self.envy[i]),
+                str(self.distances[i]),
+            ]
+            for i, player in enumerate(self._players)
+        ]
+        title = f"Social cost {number(self.social_cost)}, worst MMS ratio {self.worst_ratio}."
+        return title, ["agent", "behaviour", "cost", "regret", "envy", "distance"], rows
 
     def _drawn_costs(self, draws: int) -> FloatArray:
         """What each agent pays, one row a draw."""

@@ -141,6 +141,10 @@ class ChoreModel(mesa.Model):
         gains = np.array(list(map(saving, truthful, reported)))
         return Estimate(float(gains.mean()), standard_error(gains))
 
+    def __repr__(self) -> str:
+        state = self.ending or f"round {self.round}, not ended."
+        return f"ChoreModel of {self.mechanism.name}; {state}\n{self.current}"
+
     def _judge(self) -> Ending | None:
         """How play ends after this round, if it does."""
         now, movers = self.current, self.strategic

@@ -134,7 +134,7 @@ def tell_game(model: ChoreModel) -> None:
         if gain := model.expected_gain(i):
             estimate = f"{gain.mean:.3g} ± {gain.standard_error:.2g}"
             say(f"On fresh samples from her belief, {name} gains {estimate} (an estimate).")
-    before, after = (_ratio_text(*measures.worst_ratio) for measures in (model.truthful, now))
+    before, after = model.truthful.worst_ratio, now.worst_ratio
     say(f"Worst MMS ratio: {after}, against {before} if all are truthful.")
     say(f"Social cost: {number(now.social_cost)}, against {number(model.truthful.social_cost)}.")
     if not all(player.is_strategic for player in model.players):
@@ -180,8 +180,3 @@ def _report_text(instance: Instance, report: Sequence[float], of_costs: bool) ->
 def _standing(lie: BestResponse) -> str:
     standing = "exact" if lie.exact else "lower bound" if lie.standard_error is None else "estimate"
     return standing + ", tie-break only" * lie.tie_break_only
-
-
-def _ratio_text(lower: float, upper: float, error: float | None) -> str:
-    text = f"{lower:.3f}" if lower == upper else f"{lower:.3f} to {upper:.3f}"
-    return text if error is None else f"{text} ± {error:.3f}"

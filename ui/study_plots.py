@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import seaborn as sns
 from matplotlib.axes import Axes
-from matplotlib.ticker import PercentFormatter
+from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from ..core.errors import InputError, suggest
 from ..scenarios import Results
@@ -69,17 +69,24 @@ def plot_summary(
     ax, against = axes(ax), against or _best_axis(summary, varying)
     if against is not None and pd.api.types.is_numeric_dtype(summary[against]):
         _draw_lines(ax, summary, measure, against, [key for key in varying if key != against])
-        x_title = _TITLES.get(against) or literal(against)
+        whole = pd.api.types.is_integer_dtype(summary[against])
+        ax.xaxis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10], integer=whole))
+        x_title = literal(_title(against))
     else:
         _draw_side_by_side(ax, summary, measure, varying)
-        x_title = ", ".join(_TITLES.get(key) or literal(key) for key in varying)
+        x_title = ", ".join(literal(_title(key)) for key in varying)
     if measure in _SHARES:
         ax.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
     if measure.endswith("_over_mms"):
         ax.axhline(0, color="0.6", linewidth=0.8, zorder=0)
     if measure in _GUARANTEED and summary.guarantee.notna().any():
         ax.plot([], [], color="0.3", linestyle="", marker="_", markersize=14, label="proven bound")
-    return finish(ax, x_title, _TITLES.get(measure, measure.replace("_", " ")))
+    return finish(ax, x_title, _title(measure))
+
+
+def _title(column: str) -> str:
+    """A column's name in words, without the table that a swept key starts with."""
+    return _TITLES.get(column) or column.rpartition(".")[2].replace("_", " ")
 
 
 def _best_axis(summary: pd.DataFrame, varying: list[str]) -> str | None:
@@ -93,7 +100,7 @@ def _draw_lines(ax: Axes, summary: Any, measure: str, x: str, others: list[str])
         lines = own.groupby(others, sort=False) if others else [((), own)]
         for (values, line), dashes in zip(lines, cycle(("-", "--", ":", "-.")), strict=False):
             line, colour = line.sort_values(x), palette[mechanism]
-            named = (f"{_TITLES.get(k, k)} {v}" for k, v in zip(others, values, strict=True))
+            named = (f"{_title(k)} {v}" for k, v in zip(others, values, strict=True))
             label = literal(", ".join((mechanism, *named)))
             sns.lineplot(
                 x=line[x].to_numpy(), y=line[measure].to_numpy(dtype=float),

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from ..core.display import number
+from ..core.display import bracket, number
 from ..scenarios import Results
 from .summary_rows import distinct_rows
 
@@ -90,13 +90,7 @@ def _estimate(name: str) -> Callable[[Row], str]:
     def show(row: Row) -> str:
         if math.isnan(row[name]):
             return "–"
-        text, upper = f"{row[name]:.3f}", row.get(f"{name}_upper", row[name])
-        text += "" if upper == row[name] else f" to {upper:.3f}"
-        return (
-            text
-            if math.isnan(error := row.get(f"{name}_se", math.nan))
-            else f"{text} ± {error:.3f}"
-        )
+        return bracket(row[name], row.get(f"{name}_upper", row[name]), row.get(f"{name}_se"))
 
     return show
 

@@ -78,8 +78,8 @@ class BestResponse(Tabular):
         if not self.gain:
             if self.exact:
                 return f"{name} {pays} {truthful}, and no report does better (exact)."
-            about = "" if self.standard_error is None else "about "
-            return f"{name} {pays} {about}{truthful}; no better report was found (not exact)."
+            spread = "" if self.standard_error is None else f" ± {self.standard_error:.2g}"
+            return f"{name} {pays} {truthful}{spread}; no better report was found (not exact)."
         how = "another tie-break of her true ranking" if self.tie_break_only else "a lie"
         if self.standard_error is not None:
             standing = f"an estimate from fresh draws, standard error {self.standard_error:.2g}"

@@ -46,7 +46,7 @@ class Share(Tabular):
             if lower == upper:
                 lower, upper = repr(self.lower), repr(self.upper)
             title = f"Maximin share between {lower} and {upper} (not proved within the budget)."
-        rows = [[str(at), listing(map(str, bundle))] for at, bundle in enumerate(self.partition)]
+        rows = [[str(at), listing(map(str, bundle))] for at, bundle in enumerate(self.partition, 1)]
         return title, ["bundle", "chore positions"], rows
 
 

@@ -9,7 +9,7 @@ from ...core.display import listing
 
 def ratio_text(lower: Fraction, upper: Fraction) -> str:
     """An exact value or a bracket, in words that cannot be taken for each other."""
-    low, high = (f"{end} ≈ {float(end):.5f}" if end % 1 else str(end) for end in (lower, upper))
+    low, high = _with_decimals(lower), _with_decimals(upper)
     return f"exactly {low}" if lower == upper else f"between {low} and {high}"
 
 
@@ -24,3 +24,8 @@ def costs_text(costs: Sequence[int]) -> str:
         count = len(list(same))
         parts += [f"{cost} ({count} times)"] if count > 3 else [str(cost)] * count
     return listing(parts, 24)
+
+
+def _with_decimals(ratio: Fraction) -> str:
+    sign = "≈" if ratio * 10**5 % 1 else "="
+    return f"{ratio} {sign} {round(float(ratio), 5)}" if ratio % 1 else str(ratio)

@@ -11,7 +11,7 @@ from ...core.arrays import Array, FloatArray
 from ...core.errors import InputError
 from ...mechanisms.answers import owners_from, probabilities_from
 from ...mechanisms.function import FunctionMechanism
-from ...mechanisms.guard import _NO_DRAWS, GuardedMechanism
+from ...mechanisms.guard import NO_DRAWS, GuardedMechanism
 from ...mechanisms.picking import picks_and_owners
 
 _SAME_CHANCE = 1e-12
@@ -130,4 +130,4 @@ def _bare_call(guarded: GuardedMechanism) -> Callable[[Array], Any]:
         function, settings = mechanism.function, mechanism.settings
         return partial(function, **settings) if settings else function
     allocate = mechanism.allocate
-    return lambda reports: allocate(reports, _NO_DRAWS)
+    return lambda reports: allocate(reports, NO_DRAWS)

@@ -7,10 +7,10 @@ import numpy as np
 
 from ...core.arrays import Array, FloatArray
 from ...mechanisms.guard import GuardedMechanism
+from ...mechanisms.registry import is_built_in
 from .answers import blame_inconsistency
 from .inquiry import Inquiry
 from .proposals import Rng, propose_profile
-from .saving import is_built_in
 from .table import all_rankings, count_profiles
 
 _FALSE_BLAME = 1e-12

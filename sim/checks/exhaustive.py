@@ -8,11 +8,9 @@ from itertools import combinations
 import numpy as np
 
 from ...core.arrays import FloatArray
-from ...mechanisms.guard import GuardedMechanism
 from .dominance import first_gain, load_tolerance
 from .inquiry import Inquiry, OutOfBudget
 from .lie import Lie
-from .saving import is_built_in
 from .table import Table, all_rankings, count_profiles, fits_in_memory
 
 _PLACES_A_SCAN = 1 << 17
@@ -69,13 +67,7 @@ def _plan(inquiry: Inquiry) -> Iterator[tuple[int | None, list[tuple[int, ...]]]
 
 def _is_symmetric(inquiry: Inquiry) -> bool:
     has_outsider = inquiry.coalition_size < inquiry.guarded.n_agents
-    return has_outsider and inquiry.guarded.n_chores > 2 and _ignores_chore_names(inquiry.guarded)
-
-
-def _ignores_chore_names(guarded: GuardedMechanism) -> bool:
-    """Known for a picking order and for our own lotteries, but not for their subclasses."""
-    ours = guarded.order is not None or is_built_in(guarded.mechanism)
-    return ours and guarded.treats_chores_alike
+    return has_outsider and inquiry.guarded.n_chores > 2 and inquiry.guarded.treats_chores_alike
 
 
 class _Scan:

@@ -3,15 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from fractions import Fraction
-from inspect import signature
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ...mechanisms.base import Mechanism
-from ...mechanisms.picking import PickingSequence
-from ...mechanisms.registry import BUILT_IN
+from ...mechanisms.registry import settings_for
 
 if TYPE_CHECKING:
     from .counterexample import Bundle, Counterexample
@@ -35,7 +31,7 @@ def fields_of(example: Counterexample) -> dict[str, Any]:
     lie_profile = example.lie_profile
     return {
         "mechanism": example.mechanism.name,
-        "settings": built_in_settings(example.mechanism),
+        "settings": settings_for(example.mechanism),
         "property": example.property,
         "takes_costs": bool(takes_costs),
         "agents": list(agents),
@@ -57,20 +53,3 @@ def fields_of(example: Counterexample) -> dict[str, Any]:
         "confirmed": example.confirmed,
         "explanation": example.explain(),
     }
-
-
-def is_built_in(mechanism: Mechanism) -> bool:
-    """Whether it is one of ours, with no subclass and nothing attached but its parameters."""
-    kind = type(mechanism)
-    return kind in BUILT_IN.values() and vars(mechanism).keys() <= signature(kind).parameters.keys()
-
-
-def built_in_settings(mechanism: Mechanism) -> dict[str, Any] | None:
-    """What `get_mechanism` needs to build it again; None unless it is built in."""
-    if not is_built_in(mechanism):
-        return None
-    if isinstance(mechanism, PickingSequence):
-        return {"order": [agent + 1 for agent in mechanism.order]}
-    settings = {key: value for key, value in vars(mechanism).items() if value is not None}
-    plain = {tuple: list, Fraction: str}
-    return {key: plain.get(type(value), type(value))(value) for key, value in settings.items()}

@@ -60,6 +60,16 @@ def test_overriding_allocate_withdraws_what_the_parent_offered(parent):
     assert not guarded.has_probabilities and not guarded.treats_chores_alike
 
 
+def test_changing_the_marks_withdraws_the_weights_and_the_symmetry():
+    class SparesChoreZero(RandomDecline):
+        def _marks(self, rankings):
+            return super()._marks(rankings) & (np.arange(3) > 0)
+
+    guarded = guard(SparesChoreZero(), 2, 3)
+    assert guarded.has_probabilities and not guarded.treats_chores_alike
+    assert guarded.position_weights is None
+
+
 def test_a_subclass_that_draws_is_found_to_be_a_lottery():
     class Coin(Mechanism):
         def allocate(self, reports, rng=None):

@@ -71,6 +71,16 @@ def test_the_bluff_profile_is_an_equilibrium_with_the_truthful_outcome(mechanism
         assert not any(brute_force_regrets(mechanism, instance, model.current.reports))
 
 
+def test_srr_keeps_its_guarantee_in_equilibria_reached_from_anywhere():
+    ratios = []
+    for seed in range(40):
+        costs = get_generator("heavy-tailed")(2, 6, np.random.default_rng(seed))
+        model = ChoreModel(Instance(costs), "srr", start="random", seed=seed)
+        if model.play().outcome == "equilibrium":
+            ratios.append(model.current.worst_ratio.upper)
+    assert len(ratios) > 20 and 1 < max(ratios) <= 4 / 3
+
+
 @pytest.mark.parametrize("mechanism", ["consecutive-pick", "random-decline"])
 def test_under_strategyproof_mechanisms_all_stay_truthful(mechanism):
     for seed in range(10):
