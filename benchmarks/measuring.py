@@ -1,6 +1,5 @@
 """What the benchmarks share: clocks, child processes and tables."""
 
-import os
 import subprocess
 import sys
 from collections.abc import Callable, Iterable, Sequence
@@ -27,19 +26,26 @@ def timed(work: Callable[[], T], repeats: int = 1) -> tuple[T, float]:
     return answer, seconds
 
 
+# A child inherits its parent's peak memory, so a small process in between does the measuring.
+_GO_BETWEEN = """
+import resource, subprocess, sys, time
+start = time.perf_counter()
+subprocess.run([sys.executable, *sys.argv[1:]], check=True)
+print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+"""
+
+
 def python(*arguments: object) -> Usage:
     """Run Python in a new process, and measure its wall time and peak resident memory."""
-    start = perf_counter()
-    command = [sys.executable, *map(str, arguments)]
-    with subprocess.Popen(
-        command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True
-    ) as child:
-        output = child.stdout.read()
-        _, status, used = os.wait4(child.pid, 0)
-    if status:
-        raise RuntimeError(f"{command} failed:\n{output}")
-    unit = 1e6 if sys.platform == "darwin" else 1e6 / 1024
-    return Usage(perf_counter() - start, used.ru_maxrss / unit, output)
+    command = [sys.executable, "-c", _GO_BETWEEN, *map(str, arguments)]
+    done = subprocess.run(command, capture_output=True, text=True)
+    if done.returncode:
+        raise RuntimeError(f"{arguments} failed:\n{done.stderr}")
+    *lines, used = done.stdout.splitlines()
+    seconds, peak = map(float, used.split())
+    return Usage(
+        seconds, peak / (1e6 if sys.platform == "darwin" else 1e6 / 1024), "\n".join(lines)
+    )
 
 
 def duration(seconds: float) -> str:

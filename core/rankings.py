@@ -9,16 +9,22 @@ from .costs import RELATIVE_TOLERANCE
 from .errors import InputError
 
 
+def tie_levels(ascending: Array) -> IntArray:
+    """For costs that ascend along the last axis: how many distinct costs lie below each."""
+    rises, slack = ascending[..., 1:] - ascending[..., :-1], 0
+    if ascending.dtype.kind == "f":
+        whole = (ascending == np.floor(ascending)).all(axis=-1, keepdims=True)
+        slack = np.where(whole, 0.0, RELATIVE_TOLERANCE) * ascending[..., 1:]
+    levels = np.zeros(ascending.shape, dtype=np.int64)
+    levels[..., 1:] = (rises > slack).cumsum(axis=-1)
+    return levels
+
+
 def tie_classes(costs: Array) -> IntArray:
-    """For each chore, how many distinct costs lie below its own, along the last axis."""
+    """The same for costs in any order."""
     order = np.argsort(costs, axis=-1, kind="stable")
-    ascending = np.take_along_axis(costs, order, axis=-1)
-    whole = (costs == np.floor(costs)).all(axis=-1, keepdims=True)
-    slack = np.where(whole, 0.0, RELATIVE_TOLERANCE) * ascending[..., 1:]
-    levels = np.zeros(costs.shape, dtype=np.int64)
-    np.cumsum(np.diff(ascending, axis=-1) > slack, axis=-1, out=levels[..., 1:])
-    classes = np.empty_like(levels)
-    np.put_along_axis(classes, order, levels, axis=-1)
+    classes = np.empty(costs.shape, dtype=np.int64)
+    np.put_along_axis(classes, order, tie_levels(np.take_along_axis(costs, order, -1)), axis=-1)
     return classes
 
 

@@ -45,6 +45,8 @@ class ChoreModel(mesa.Model):
     ('cycle', (4, 3))
     """
 
+    ending: Ending | None = None
+
     def __init__(
         self,
         instance: Instance,
@@ -78,7 +80,6 @@ class ChoreModel(mesa.Model):
         start_at = dynamics.one_of(start, Start, "start")
         self._move_to(dynamics.starting_profile(start_at, self._profile, self.strategic, self.rng))
         self.round = 0
-        self.ending: Ending | None = None
         self._history = [self.current.reports]
         self.datacollector = new_collector()
         self.datacollector.collect(self)
@@ -142,8 +143,9 @@ class ChoreModel(mesa.Model):
         return Estimate(float(gains.mean()), standard_error(gains))
 
     def __repr__(self) -> str:
+        # Mesa logs this, so it must compute nothing.
         state = self.ending or f"round {self.round}, not ended."
-        return f"ChoreModel of {self.mechanism.name}; {state}\n{self.current}"
+        return f"ChoreModel of {self.mechanism.name}; {state}"
 
     def _judge(self) -> Ending | None:
         """How play ends after this round, if it does."""

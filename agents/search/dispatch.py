@@ -27,7 +27,7 @@ FALSE_ALARM_LEVEL = 1e-4
 class Budget:
     """How much one search may do: `states` of the dynamic programme, `calls` of a mechanism."""
 
-    states: int = 200_000_000
+    states: int = 50_000_000
     calls: int = 10_000
 
     def __post_init__(self) -> None:

@@ -8,7 +8,7 @@ import numpy as np
 from ...core.arrays import Array, IntArray
 from ...core.compiled import kernel, run_stoppable, stop_flag
 from ...core.costs import RELATIVE_TOLERANCE, as_integers
-from ...core.rankings import is_tie_break, tie_classes
+from ...core.rankings import is_tie_break, tie_levels
 from .picking_kernel import FIELDS, cheapest_bundle
 
 _MEMORY_BYTES = 700_000_000
@@ -63,15 +63,12 @@ def best_picking_report(
     if bundle is None:
         return truth, exact
     report = _report_for(order, rankings, agent, place, bundle)
-    ascending = weights // unit
-    may_tie = costs.dtype.kind == "f" or (ascending[1:] == ascending[:-1]).any()
-    if may_tie and not is_tie_break(report, costs):
-        classes = tie_classes(costs)[truth]
-        if classes[-1] < len(classes) - 1:
-            slack = int(cost * RELATIVE_TOLERANCE) if costs.dtype.kind == "f" else 0
-            as_good = min(ceiling, (cost // unit + 1) * unit + slack)
-            if (bundle := search.cheapest(as_good, classes)[1]) is not None:
-                report = _report_for(order, rankings, agent, place, bundle)
+    classes = tie_levels(np.sort(costs))
+    if classes[-1] < len(classes) - 1 and not is_tie_break(report, costs):
+        slack = int(cost * RELATIVE_TOLERANCE) if costs.dtype.kind == "f" else 0
+        as_good = min(ceiling, (cost // unit + 1) * unit + slack)
+        if (bundle := search.cheapest(as_good, classes)[1]) is not None:
+            report = _report_for(order, rankings, agent, place, bundle)
     return report, exact
 
 

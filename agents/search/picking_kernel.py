@@ -90,8 +90,8 @@ def cheapest_bundle(
             best, ceiling = state, layer[state, _BOUND]
     if best >= 0:
         for chore in range(m):
-            hers = _has(layer[best], _GONE + words, chore)
-            bundle[chore] = hers or not _has(layer[best], _GONE, chore)
+            word = _GONE + (chore >> 6)
+            bundle[chore] = (layer[best, word + words] | ~layer[best, word]) & _bit(chore) != 0
     return ceiling, bundle, dropped, visited
 
 
@@ -123,28 +123,33 @@ def _expand(
         done += 1
         position = start
         while True:
-            while _has(state, _GONE, int(place[ranking[position]])):
+            chore = int(place[ranking[position]])
+            while state[_GONE + (chore >> 6)] & _bit(chore):
                 position += 1
+                chore = int(place[ranking[position]])
             slowest = min(slowest, position)
-            chore, unnamed = int(place[ranking[position]]), picks - int(state[_NAMED])
+            unnamed = picks - int(state[_NAMED])
             he_may, she_may = True, unnamed > 0
             if len(classes):
                 he_may, she_may = _under_tie_breaks(state, classes, chore, unnamed)
-            state[_GONE + (chore >> 6)] |= 1 << (chore & 63)
+            state[_GONE + (chore >> 6)] |= _bit(chore)
             state[_HASH] ^= _scrambled(chore)
 
             bound, edge = state[_BOUND], state[_EDGE]
             if chore < edge:  # she counted on it, and must now count on the next free chore
-                while edge < m and _has(state, _GONE, edge):
+                while edge < m and state[_GONE + (edge >> 6)] & _bit(edge):
                     edge += 1
                 bound = bound + costs[edge] - costs[chore] if edge < m else NEVER
                 edge += 1
             if he_may and bound < ceiling:
                 slot = state[_HASH] & mask
-                row = int(slots[slot])
-                while row >= 0 and not _is_same(following, row, state, words):
-                    slot = (slot + 1) & mask
-                    row = int(slots[slot])
+                row, field = int(slots[slot]), _HASH
+                while row >= 0 and field < _GONE + words:  # until an empty slot, or the same set
+                    if following[row, field] == state[field]:
+                        field += 1
+                    else:
+                        slot = (slot + 1) & mask
+                        row, field = int(slots[slot]), _HASH
                 if row < 0 or bound < following[row, _BOUND]:
                     if row < 0:
                         slots[slot] = row = made
@@ -157,13 +162,13 @@ def _expand(
                 break
             if chore >= state[_EDGE]:  # it displaces the costliest chore that she counted on
                 edge = state[_EDGE] - 1
-                while _has(state, _GONE, edge):
+                while state[_GONE + (edge >> 6)] & _bit(edge):
                     edge -= 1
                 state[_BOUND] += costs[chore] - costs[edge]
                 state[_EDGE] = edge
                 if state[_BOUND] >= ceiling:
                     break
-            state[_GONE + words + (chore >> 6)] |= 1 << (chore & 63)
+            state[_GONE + words + (chore >> 6)] |= _bit(chore)
             state[_NAMED] += 1
     return done, made, slowest
 
@@ -177,15 +182,15 @@ def _under_tie_breaks(
     for other in range(len(classes)):
         if classes[other] > classes[chore] or no_costlier > unnamed:
             break
-        if not _has(state, _GONE, other):
+        if not state[_GONE + (other >> 6)] & _bit(other):
             no_costlier += 1
             cheaper += classes[other] < classes[chore]
     return unnamed < no_costlier, unnamed > cheaper
 
 
 @kernel
-def _has(state: IntArray, first_word: int, chore: int) -> bool:
-    return (state[first_word + (chore >> 6)] >> (chore & 63)) & 1 == 1
+def _bit(chore: int) -> int:
+    return 1 << (chore & 63)
 
 
 @kernel
@@ -193,14 +198,6 @@ def _scrambled(chore: int) -> int:
     mixed = (chore + 1) * 0x2545F4914F6CDD1D
     mixed = (mixed ^ (mixed >> 31)) * 0x369DEA0F31A53F85
     return mixed ^ (mixed >> 29)
-
-
-@kernel
-def _is_same(layer: IntArray, row: int, state: IntArray, words: int) -> bool:
-    field = _HASH
-    while field < _GONE + words and layer[row, field] == state[field]:
-        field += 1
-    return field == _GONE + words
 
 
 @kernel
