@@ -1,6 +1,7 @@
 """Limits on input, set well above real use and checked before memory is taken."""
 
-from numbers import Integral
+import math
+from numbers import Integral, Real
 
 from .errors import InputError
 
@@ -20,6 +21,16 @@ def whole_number(value: object, what: str, minimum: int = 0) -> int:
     if isinstance(value, bool) or not isinstance(value, int | Integral) or int(value) < minimum:
         raise InputError(f"{what} must be a whole number of at least {minimum}, not {value!r}.")
     return int(value)
+
+
+def seconds_allowed(time_limit: object) -> float:
+    """A time limit in seconds, which is infinite if there is none."""
+    if time_limit is None:
+        return math.inf
+    seconds = float(time_limit) if isinstance(time_limit, Real) else math.nan
+    if isinstance(time_limit, bool) or not seconds >= 0:
+        raise InputError(f"The time limit must be zero or more seconds, not {time_limit!r}.")
+    return seconds
 
 
 def check_size(n_agents: int, n_chores: int) -> None:

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from numbers import Real
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,9 +10,8 @@ import numpy as np
 from ..arrays import Array, IntArray
 from ..costs import cost_vector, is_cheaper, narrowed
 from ..display import Tabular, listing, number
-from ..errors import InputError
 from ..instance import Instance, as_instance
-from ..limits import MAX_AGENTS, whole_number
+from ..limits import check_size, seconds_allowed, whole_number
 from .bracket import Bracket
 from .search import close
 from .units import fractional_sizes, reduce_sizes
@@ -63,10 +61,8 @@ def maximin_share(
     >>> share.upper, share.exact, share.partition
     (3, True, ((0,), (1, 2, 3)))
     """
-    n = whole_number(n_agents, "The number of agents", 1)
-    if n > MAX_AGENTS:
-        raise InputError(f"{n:,} agents are past the limit of {MAX_AGENTS:,}.")
-    return _shares([cost_vector(costs)], n, *_budgets(time_limit, steps))[0]
+    check_size(n_agents, 1)
+    return _shares([cost_vector(costs)], int(n_agents), *_budgets(time_limit, steps))[0]
 
 
 def maximin_shares(
@@ -84,15 +80,8 @@ def _budgets(time_limit: Any, steps: Any) -> tuple[float, float]:
         steps = DEFAULT_STEPS if time_limit is None else math.inf
     else:
         steps = whole_number(steps, "The number of steps")
-    if time_limit is None:
-        return math.inf, steps
-    if (
-        isinstance(time_limit, bool)
-        or not isinstance(time_limit, Real)
-        or not float(time_limit) >= 0
-    ):
-        raise InputError(f"The time limit must be zero or more seconds, not {time_limit!r}.")
-    return float(time_limit), steps if time_limit else 0
+    seconds = seconds_allowed(time_limit)
+    return seconds, steps if seconds else 0
 
 
 class _Solution(NamedTuple):

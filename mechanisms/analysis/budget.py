@@ -1,15 +1,13 @@
 """Limits on size and time for the worst-case analysis."""
 
-import math
 from collections.abc import Callable
-from numbers import Real
 from time import monotonic
 from typing import TypeVar
 
 from ...core.arrays import IntArray
 from ...core.compiled import run_stoppable
 from ...core.errors import InputError
-from ...core.limits import check_size
+from ...core.limits import check_size, seconds_allowed
 
 T = TypeVar("T")
 
@@ -34,10 +32,8 @@ class OutOfTime(Exception):
 
 
 class Deadline:
-    def __init__(self, seconds: float | None) -> None:
-        if seconds is not None and not (isinstance(seconds, Real) and seconds >= 0):
-            raise InputError(f"The time limit must be 0 or more seconds, not {seconds!r}.")
-        self._end = math.inf if seconds is None else monotonic() + seconds
+    def __init__(self, time_limit: float | None) -> None:
+        self._end = monotonic() + seconds_allowed(time_limit)
 
     @property
     def left(self) -> float:

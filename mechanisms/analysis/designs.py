@@ -7,6 +7,7 @@ from fractions import Fraction
 from typing import Any
 
 from ...core.display import Tabular
+from ...core.limits import seconds_allowed
 from ..consecutive_pick import ConsecutivePick
 from ..four_agent_sequence import FourAgentSequence
 from ..picking import PickingMechanism, PickingSequence
@@ -94,14 +95,14 @@ def design(
     >>> print(design(4, 16).upper, design(4, 16, strategyproof=True).upper)
     23/16 2
     """
-    Deadline(time_limit)  # refuse a bad one at once
+    seconds = seconds_allowed(time_limit)
     if strategyproof:
         check_within(n_agents, n_chores, LARGEST_ANALYSED, "design for quotas")
         return _design_quotas(int(n_agents), int(n_chores))
     check_within(n_agents, n_chores, LARGEST_SEARCHED, "design")
     load_solvers()
     Pool(1, 1).within(1, Fraction(1), Deadline(None))
-    return _design_order(int(n_agents), int(n_chores), Deadline(time_limit))
+    return _design_order(int(n_agents), int(n_chores), Deadline(seconds))
 
 
 def _design_order(n_agents: int, n_chores: int, deadline: Deadline) -> Design:

@@ -1,13 +1,11 @@
 """`check` and `assert_strategyproof`."""
 
-import math
 from collections.abc import Callable
-from numbers import Real
 from time import monotonic
 from typing import Any
 
 from ...core.errors import InputError, MechanismError
-from ...core.limits import whole_number
+from ...core.limits import seconds_allowed, whole_number
 from ...mechanisms.base import MechanismLike
 from ...mechanisms.guard import guard
 from ...mechanisms.registry import get_mechanism
@@ -54,7 +52,7 @@ def check(
         "error_level": validated_error_level(error_level),
         "steps": None if steps is None else whole_number(steps, "The budget of steps", 1),
         "seed": whole_number(seed, "The seed"),
-        "deadline": _deadline(time_limit),
+        "deadline": monotonic() + seconds_allowed(time_limit),
         "progress": progress,
     }
 
@@ -102,11 +100,3 @@ def _largest_coalition(asked: str, given: int | None) -> int:
     if asked != GROUP:
         raise InputError(f"A coalition size needs the property {GROUP}.")
     return whole_number(given, "The coalition size", 1)
-
-
-def _deadline(time_limit: float | None) -> float:
-    if time_limit is None:
-        return math.inf
-    if not isinstance(time_limit, Real) or not float(time_limit) >= 0:
-        raise InputError(f"The time limit must be a number of seconds, not {time_limit!r}.")
-    return monotonic() + float(time_limit)
