@@ -11,6 +11,13 @@ from .errors import InputError
 from .limits import MAX_FILE_BYTES
 
 PathLike = str | os.PathLike[str]
+_IN_WORDS = {
+    int: "a whole number",
+    str: "text",
+    bool: "true or false",
+    list: "a list",
+    dict: "an object",
+}
 
 
 @contextmanager
@@ -37,9 +44,13 @@ def write_atomically(path: PathLike, text: str) -> None:
         file.write(text.encode(errors="backslashreplace"))
 
 
+def versioned(kind: str, version: int, fields: dict[str, Any]) -> dict[str, Any]:
+    """`fields` in a document that says what it is and in which version of that format."""
+    return {"format": f"chorelab-{kind}", "format_version": version, **fields}
+
+
 def write_versioned(path: PathLike, kind: str, version: int, fields: dict[str, Any]) -> None:
-    """Save `fields` as JSON that says what it is and in which version of that format."""
-    document = {"format": f"chorelab-{kind}", "format_version": version, **fields}
+    document = versioned(kind, version, fields)
     write_atomically(path, json.dumps(document, indent=2, ensure_ascii=False) + "\n")
 
 
@@ -68,3 +79,10 @@ def check_format_version(path: PathLike, found: object, known: int) -> None:
         raise InputError(
             f"{path} has format version {found}, and this chorelab reads up to {known}; upgrade it."
         )
+
+
+def json_field(document: Any, name: str, kind: type) -> Any:
+    """A field of a JSON object, which must be of exactly this type."""
+    if not isinstance(document, dict) or type(document.get(name)) is not kind:
+        raise InputError(f"The field {name!r} must be {_IN_WORDS[kind]}.")
+    return document[name]

@@ -8,13 +8,14 @@ from typing import Any, Self
 
 from ...core.display import Tabular
 from ...core.errors import InputError
-from ...core.files import PathLike, read_versioned, write_versioned
+from ...core.files import PathLike, json_field, read_versioned, write_versioned
 from .budget import LARGEST_ANALYSED, LARGEST_SEARCHED, Deadline, OutOfTime, check_within
 from .checker import find_fault
 from .vectors import CostVector
 from .wording import costs_text
 
 _KIND, _VERSION = "certificate", 1
+_ANY_MECHANISM = "deterministic ordinal mechanism"
 _RATIO = re.compile(r"[1-9][0-9]{0,99}(/[1-9][0-9]{0,99})?")
 
 
@@ -89,15 +90,15 @@ class Certificate(Tabular):
         """Read a saved certificate. Whether it holds is for `verify` to say."""
         fields = read_versioned(path, _KIND, _VERSION)
         try:
-            ratio = _field(fields, "ratio", str)
+            ratio = json_field(fields, "ratio", str)
             if not _RATIO.fullmatch(ratio):
-                raise InputError('"ratio" must be a positive fraction, such as "23/16".')
+                raise InputError("The field 'ratio' must be a positive fraction, such as 23/16.")
             return cls(
-                _field(fields, "n_agents", int),
-                _field(fields, "n_chores", int),
+                json_field(fields, "n_agents", int),
+                json_field(fields, "n_chores", int),
                 Fraction(ratio),
-                tuple(map(_vector, _field(fields, "vectors", list))),
-                _field(fields, "consecutive", bool),
+                tuple(map(_vector, json_field(fields, "vectors", list))),
+                json_field(fields, "consecutive", bool),
             )
         except InputError as error:
             raise InputError(f"{path} is not a valid certificate: {error}") from None
@@ -107,18 +108,8 @@ class Certificate(Tabular):
         return f"Claim: {self.claim}", ("share", "costs"), rows
 
 
-_ANY_MECHANISM = "deterministic ordinal mechanism"
-_KIND_NAMES = {int: "a whole number", str: "text", list: "a list", bool: "true or false"}
-
-
-def _field(fields: Any, name: str, kind: type) -> Any:
-    if not isinstance(fields, dict) or type(fields.get(name)) is not kind:
-        raise InputError(f'"{name}" is missing, or is not {_KIND_NAMES[kind]}.')
-    return fields[name]
-
-
 def _vector(fields: Any) -> CostVector:
-    costs, bundles = _field(fields, "costs", list), _field(fields, "bundles", list)
+    costs, bundles = json_field(fields, "costs", list), json_field(fields, "bundles", list)
     if any(type(number) is not int for number in (*costs, *bundles)):
-        raise InputError('"costs" and "bundles" must hold whole numbers only.')
-    return CostVector(tuple(costs), _field(fields, "share", int), tuple(b - 1 for b in bundles))
+        raise InputError("The fields 'costs' and 'bundles' must hold whole numbers only.")
+    return CostVector(tuple(costs), json_field(fields, "share", int), tuple(b - 1 for b in bundles))

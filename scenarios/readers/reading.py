@@ -7,6 +7,7 @@ from typing import Any
 
 from ...core.display import printable
 from ...core.errors import InputError, suggest
+from ...core.files import PathLike
 from ...core.instance import Instance
 from ...core.limits import MAX_FILE_BYTES
 from . import preflib
@@ -27,7 +28,7 @@ _PREFLIB_HEADER = re.compile(r"^#\s*NUMBER ALTERNATIVES\s*:", re.MULTILINE)
 _JSON_START = re.compile(r'\s*(?:\{\s*"|\[\s*[\[{])')
 
 
-def read_instance(path: str | os.PathLike[str], **options: Any) -> Instance:
+def read_instance(path: PathLike, **options: Any) -> Instance:
     """The instance in a CSV, TSV, xlsx, JSON or PrefLib file.
 
     The options are the fields of `ReadOptions`. Whatever was derived, skipped or assumed is in the

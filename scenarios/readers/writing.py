@@ -4,17 +4,17 @@ import csv
 import io
 import json
 import os
-import uuid
 from pathlib import Path
 
 from ...core.errors import InputError
+from ...core.files import PathLike, atomic_writer
 from ...core.instance import Instance
 from .reading import read_instance_bytes
 from .text import spreadsheet_safe
 from .version import FORMAT_VERSION, OWN_CORNER
 
 
-def write_instance(instance: Instance, path: str | os.PathLike[str]) -> None:
+def write_instance(instance: Instance, path: PathLike) -> None:
     """Save `instance` as CSV or JSON, by the ending of `path`. Only JSON keeps the notes."""
     path = Path(path)
     encode = {".csv": _as_csv, ".json": _as_json}.get(path.suffix.lower())
@@ -28,15 +28,10 @@ def write_instance(instance: Instance, path: str | os.PathLike[str]) -> None:
             f"{path}: a table cannot keep these names, as one has spaces around it, holds a "
             "control character or reads as a total; save the instance as .json."
         )
-    unfinished = path.with_name(f".{uuid.uuid4().hex}.tmp")
-    try:
-        try:
-            unfinished.write_bytes(data)
-            unfinished.replace(path)
-        finally:
-            unfinished.unlink(missing_ok=True)
-    except OSError as error:
-        raise InputError(f"{path} cannot be written: {error.strerror}.") from None
+    if not os.path.isdir(path.parent):
+        raise InputError(f"{path} cannot be written: there is no folder {path.parent}.")
+    with atomic_writer(path) as file:
+        file.write(data)
 
 
 def _as_csv(instance: Instance) -> bytes:

@@ -10,7 +10,7 @@ from typing import Any, Literal
 from ...core.arrays import Array, frozen
 from ...core.costs import saving
 from ...core.display import html_table, printable, text_table
-from ...core.files import PathLike, write_versioned
+from ...core.files import PathLike, versioned, write_versioned
 from ...core.instance import Instance
 from ...mechanisms.base import Mechanism
 from . import wording
@@ -90,7 +90,7 @@ class Counterexample(Claim):
 
     def to_dict(self) -> dict[str, Any]:
         """What `save` writes, with names for positions."""
-        return {"format": f"chorelab-{KIND}", "format_version": FORMAT_VERSION, **fields_of(self)}
+        return versioned(KIND, FORMAT_VERSION, fields_of(self))
 
     def save(self, path: PathLike) -> None:
         """Write it as JSON, for `replay`."""

@@ -9,7 +9,7 @@ import numpy as np
 from ...core.arrays import Array, frozen
 from ...core.costs import cost_vector
 from ...core.errors import InputError
-from ...core.files import PathLike, check_format_version, read_versioned
+from ...core.files import PathLike, check_format_version, json_field, read_versioned
 from ...core.instance import Instance
 from ...core.limits import MAX_CELLS, whole_number
 from ...mechanisms.base import Mechanism
@@ -40,9 +40,10 @@ def load(path: PathLike) -> Saved:
     """From a saved counterexample, or from the saved output of `check --json`."""
     document = _counterexample_in(path)
     try:
-        takes_costs = _field(document, "takes_costs", bool)
-        settings = _field(document, "settings", dict, required=False)
-        name = _field(document, "mechanism", str)
+        takes_costs = json_field(document, "takes_costs", bool)
+        has_settings = document.get("settings") is not None
+        settings = json_field(document, "settings", dict) if has_settings else None
+        name = json_field(document, "mechanism", str)
         return Saved(_claim(document, takes_costs), takes_costs, name, settings)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
@@ -64,23 +65,17 @@ def _counterexample_in(path: PathLike) -> dict[str, Any]:
     return document
 
 
-def _field(document: dict[str, Any], name: str, kind: type, required: bool = True) -> Any:
-    value = document.get(name)
-    if not isinstance(value, kind) and (required or value is not None):
-        words = {list: "a list", dict: "an object", str: "text", bool: "true or false"}
-        raise InputError(f"The field {name!r} must be {words[kind]}.")
-    return value
-
-
 def _claim(document: dict[str, Any], takes_costs: bool) -> Claim:
-    instance = Instance(*(_field(document, name, list) for name in ("costs", "agents", "chores")))
+    instance = Instance(
+        *(json_field(document, name, list) for name in ("costs", "agents", "chores"))
+    )
     reports, misreports = (
-        _reports(_field(document, name, dict), instance, takes_costs)
+        _reports(json_field(document, name, dict), instance, takes_costs)
         for name in ("reports", "misreports")
     )
     if len(reports) < instance.n_agents:
         raise InputError("The field 'reports' must hold a report for every agent.")
-    asked = property_named(_field(document, "property", str))
+    asked = property_named(json_field(document, "property", str))
     if not misreports or (len(misreports) > 1 and asked != GROUP):
         raise InputError(f"The field 'misreports' must hold one lie, or for {GROUP} several.")
     case = document.get("case")

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from ...core.display import printable
+from ...core.files import versioned
 from ...mechanisms.base import Mechanism
 from .counterexample import Counterexample
 from .saving import FORMAT_VERSION, RESULT_KIND
@@ -38,15 +39,14 @@ class CheckResult:
     def to_dict(self) -> dict[str, Any]:
         """What `chorelab check --json` prints."""
         example = self.counterexample
-        return {
-            "format": f"chorelab-{RESULT_KIND}",
-            "format_version": FORMAT_VERSION,
+        fields = {
             **vars(self),
             "mechanism": self.mechanism.name,
             "counterexample": None if example is None else example.to_dict(),
             "proved_sizes": list(map(list, self.proved_sizes)),
             "searched_sizes": list(map(list, self.searched_sizes)),
         }
+        return versioned(RESULT_KIND, FORMAT_VERSION, fields)
 
     def __bool__(self) -> bool:
         return self.verdict == "holds"

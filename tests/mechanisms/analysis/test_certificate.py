@@ -91,12 +91,12 @@ def test_a_damaged_copy_is_rejected(tmp_path, damage, reason):
     ("damage", "message"),
     [
         (lambda f: f.update(format_version=2), "upgrade"),
-        (lambda f: f.update(ratio=1.4375), '"ratio"'),
-        (lambda f: f.update(ratio="1/0"), '"ratio"'),
+        (lambda f: f.update(ratio=1.4375), "'ratio'"),
+        (lambda f: f.update(ratio="1/0"), "'ratio'"),
         (lambda f: f.update(n_agents=10**9), "limit"),
-        (lambda f: f.update(vectors=[3]), '"costs" is missing'),
+        (lambda f: f.update(vectors=[3]), "'costs' must be a list"),
         (lambda f: last(f)["costs"].append(0.5), "whole numbers"),
-        (lambda f: last(f).update(share=True), '"share"'),
+        (lambda f: last(f).update(share=True), "'share'"),
     ],
 )
 def test_a_malformed_file_is_refused(tmp_path, damage, message):
