@@ -21,6 +21,11 @@ def bracket(lower: float, upper: float, error: float | None = None) -> str:
     return text if error is None or math.isnan(error) else f"{text} ± {error:.3f}"
 
 
+def counted(count: int, noun: str) -> str:
+    """`1 cell`, `2 cells`."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
 def printable(text: str) -> str:
     """`text` with control characters spelled out, so that a name cannot steer a terminal."""
     if text.isprintable():

@@ -14,7 +14,7 @@ from ...core.limits import MAX_COST
 from .grid import SEP, Grid
 from .numerals import MARKS, is_number, marked_numbers, marks_that_fit, parse_number, without_unit
 from .options import DecimalMark, ReadOptions, folded, spelled
-from .text import in_full, shortened
+from .quoting import in_full, shortened
 
 UNCOMPUTED = "#UNCOMPUTED!"
 """Stands in a workbook's cell whose formula has no saved value."""

@@ -6,13 +6,14 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
+from ...core.display import counted
 from ...core.errors import InputError
 from ...core.instance import default_names
 from .cells import is_value
 from .grid import MAX_GRID_CELLS, SEP, Grid, too_large
 from .headings import is_corner
 from .options import Names, ReadOptions
-from .text import counted, quoted, shortened
+from .quoting import quoted, shortened
 from .version import check_version
 
 _TABLE_KEYS = ("costs", "valuations", "ratings", "rankings", "data")

@@ -13,7 +13,7 @@ from .meaning import Numbers
 from .naming import check_spellings, checked_names, clean_name, name_fault
 from .numerals import is_number
 from .options import ReadOptions, spelled
-from .text import shortened
+from .quoting import shortened
 from .trimming import select_columns
 
 

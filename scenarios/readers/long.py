@@ -6,6 +6,7 @@ from itertools import filterfalse
 import numpy as np
 
 from ...core.arrays import IntArray
+from ...core.display import counted
 from ...core.errors import InputError
 from ...core.limits import MAX_AGENTS, MAX_CHORES, check_size
 from .cells import Cells, allows_empty, is_value, read_cells
@@ -14,7 +15,7 @@ from .headings import is_total, names_agents, names_chores, names_values
 from .meaning import Numbers
 from .naming import check_spellings, clean_name, name_fault
 from .options import ReadOptions, folded, spelled
-from .text import counted, quoted, shortened
+from .quoting import quoted, shortened
 from .trimming import select_columns
 from .version import is_own_corner
 

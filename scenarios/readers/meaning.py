@@ -5,12 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.arrays import FloatArray
+from ...core.display import counted
 from ...core.errors import InputError
 from .grid import Grid
 from .headings import may_not_be_costs, means_higher_is_better
 from .options import ReadOptions, spelled
 from .ordinal import costs_from_levels, levels_from_ranks
-from .text import counted, in_full, shortened
+from .quoting import in_full, shortened
 
 
 class Numbers(NamedTuple):

@@ -7,11 +7,12 @@ from itertools import pairwise
 
 from ...core.errors import InputError
 from .cells import SPREADSHEET_ERROR, UNCOMPUTED, is_value
+from .escaping import from_spreadsheet_safe
 from .grid import SEP, Grid, cells_of, width_of
 from .headings import is_corner, names_chores
 from .numerals import parse_number
 from .options import ReadOptions, folded, spelled
-from .text import from_spreadsheet_safe, quoted, shortened
+from .quoting import quoted, shortened
 from .version import is_own_corner
 
 _SAMPLE = 50

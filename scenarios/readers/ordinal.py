@@ -6,7 +6,7 @@ from ...core.arrays import FloatArray, IntArray
 from ...core.display import listing
 from ...core.errors import InputError
 from .options import RankRule, spelled
-from .text import in_full
+from .quoting import in_full
 
 _RULES = {
     "count": "a chore costs 1 plus the number of chores that the agent strictly prefers",

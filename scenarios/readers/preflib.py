@@ -6,12 +6,14 @@ from collections import Counter
 import numpy as np
 
 from ...core.arrays import IntArray
+from ...core.display import counted
 from ...core.errors import InputError
 from ...core.instance import Instance
 from ...core.limits import MAX_CHORES, check_size
 from .options import ReadOptions
 from .ordinal import costs_from_levels
-from .text import counted, lines_of, shortened
+from .quoting import shortened
+from .text import lines_of
 
 TYPES = ("soc", "soi", "toc", "toi", "cat")
 _WHOLE = "[0-9]{1,18}"

@@ -1,10 +1,9 @@
-"""Bytes as text, and text that a spreadsheet will not run."""
+"""Bytes as text, whatever their encoding and line ends."""
 
 import codecs
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 
-from ...core.display import listing
 from ...core.errors import InputError
 from .options import spelled
 
@@ -17,7 +16,6 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _LINE = re.compile(r"[^\r\n]*(?:\r\n?|\n)|[^\r\n]+")
-_NEEDS_APOSTROPHE = ("=", "+", "-", "@", "\t", "\r", "'")
 
 
 def decode_text(data: bytes, *, encoding: str | None = None, notes: list[str] | None = None) -> str:
@@ -45,36 +43,6 @@ def decode_text(data: bytes, *, encoding: str | None = None, notes: list[str] | 
 def lines_of(text: str) -> Iterator[str]:
     """The lines with their ends. Unlike `splitlines`, only CR and LF end one."""
     return map(re.Match.group, _LINE.finditer(text))
-
-
-def shortened(text: str, most: int = 60) -> str:
-    """A user's text in quotes, short enough for a message."""
-    return repr(text if len(text) <= most else text[: most - 1] + "…")
-
-
-def quoted(texts: Iterable[str], most: int = 6) -> str:
-    """Several such texts, joined by commas."""
-    return listing(map(shortened, texts), most)
-
-
-def in_full(value: float) -> str:
-    """A number with all the digits that a person typed."""
-    return f"{value:.15g}"
-
-
-def counted(count: int, noun: str) -> str:
-    """`1 cell`, `2 cells`."""
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
-def spreadsheet_safe(text: str) -> str:
-    """`text` with an apostrophe in front where a spreadsheet could take it for a formula."""
-    return "'" + text if text.startswith(_NEEDS_APOSTROPHE) else text
-
-
-def from_spreadsheet_safe(text: str) -> str:
-    """The inverse of `spreadsheet_safe`."""
-    return text[1:] if text.startswith("'") and text[1:].startswith(_NEEDS_APOSTROPHE) else text
 
 
 def _unmarked_utf16(data: bytes) -> str | None:

@@ -2,12 +2,13 @@
 
 from collections.abc import Sequence
 
+from ...core.display import counted
 from ...core.errors import InputError, suggest
 from .cells import is_value
 from .grid import SEP, Grid, cell_at, cells_of, is_lone_cell, width_of
 from .headings import is_corner, names_agents
 from .options import ReadOptions, folded, spelled
-from .text import counted, quoted, shortened
+from .quoting import quoted, shortened
 
 _MOST_TITLES = 20
 

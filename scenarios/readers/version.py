@@ -3,7 +3,7 @@
 import re
 
 from ...core.errors import InputError
-from .text import shortened
+from .quoting import shortened
 
 FORMAT_VERSION = 1
 OWN_CORNER = f"agent (chorelab costs format_version={FORMAT_VERSION})"

@@ -23,7 +23,7 @@ from .headings import (
 from .meaning import Numbers
 from .naming import checked_names, has_name_column
 from .options import ReadOptions, spelled
-from .text import quoted, shortened
+from .quoting import quoted, shortened
 
 _SAMPLE = 200
 

@@ -15,7 +15,7 @@ from ...core.limits import MAX_FILE_BYTES
 from .cells import UNCOMPUTED
 from .grid import MAX_GRID_CELLS, SEP, Grid, too_large
 from .options import ReadOptions, spelled
-from .text import quoted, shortened
+from .quoting import quoted, shortened
 
 _LAST_ROW = 1_048_576
 _PADDED_WITH_ZEROS = re.compile("00+")

@@ -9,8 +9,8 @@ from pathlib import Path
 from ...core.errors import InputError
 from ...core.files import PathLike, atomic_writer
 from ...core.instance import Instance
+from .escaping import spreadsheet_safe
 from .reading import read_instance_bytes
-from .text import spreadsheet_safe
 from .version import FORMAT_VERSION, OWN_CORNER
 
 

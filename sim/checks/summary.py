@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Sequence
 
+from ...core.display import counted
 from .counterexample import Counterexample
 from .inquiry import Inquiry
 from .one_size import Finding
@@ -10,7 +11,7 @@ from .properties import GROUP, NON_OBVIOUS
 from .result import CheckResult, Size, Verdict
 from .sizes import Plan
 from .table import count_profiles
-from .wording import counted, size_in_words
+from .wording import size_in_words
 
 _EASY_TO_FOLLOW_CELLS = 24
 

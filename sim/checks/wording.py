@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
-from ...core.display import listing, number
+from ...core.display import counted, listing, number
 from .truthfulness import untruthful_agents
 
 if TYPE_CHECKING:
@@ -13,10 +13,6 @@ if TYPE_CHECKING:
 
 Table = tuple[str, list[str], list[list[str]]]
 _SHOWN_CHORES = 30
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def size_in_words(n_agents: int, n_chores: int) -> str:
