@@ -1,5 +1,7 @@
 """Rankings: chore positions, favourite first."""
 
+from functools import lru_cache
+from itertools import chain, permutations
 from typing import Any
 
 import numpy as np
@@ -35,6 +37,13 @@ def rank(costs: Array) -> IntArray:
         if (ascending[..., :-1] >= ascending[..., 1:] * (1 - 2 * RELATIVE_TOLERANCE)).any():
             costs = tie_classes(costs)
     return costs.argsort(axis=-1, kind="stable")
+
+
+@lru_cache(maxsize=1)
+def all_rankings(n_chores: int) -> IntArray:
+    """Every ranking, in lexicographic order, so 0, 1, … m − 1 comes first."""
+    listed = chain.from_iterable(permutations(range(n_chores)))
+    return np.fromiter(listed, dtype=np.int64).reshape(-1, n_chores)
 
 
 def is_tie_break(report: Any, costs: Array) -> bool:

@@ -7,12 +7,13 @@ from itertools import islice, product
 
 import numpy as np
 
-from ..agents.search.moves import all_rankings, rankings_are_few
+from ..agents.search.moves import rankings_are_few
 from ..core.arrays import Array
 from ..core.costs import RELATIVE_TOLERANCE
 from ..core.display import Tabular, listing, number
 from ..core.errors import InputError
 from ..core.instance import Instance, as_instance
+from ..core.rankings import all_rankings
 from ..mechanisms.base import MechanismLike
 from ..mechanisms.guard import GuardedMechanism, guard
 from .dynamics import Reports
@@ -83,7 +84,7 @@ def pure_equilibria(
     movers = sorted(set(everyone if strategic is None else map(instance.agent_index, strategic)))
     check_enumerable(guarded, len(movers))
     choices = [
-        list(all_rankings(truth)) if agent in movers else [truth]
+        list(truth[all_rankings(len(truth))]) if agent in movers else [truth]
         for agent, truth in enumerate(instance.rankings)
     ]
     paid = _costs_by_profile(guarded, instance, choices)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from itertools import combinations, permutations, product
+from itertools import combinations, product
 
 import numpy as np
 
@@ -14,16 +14,18 @@ def rankings_are_few(n_chores: int, most: int) -> bool:
     return n_chores <= 20 and math.factorial(n_chores) <= most
 
 
-def all_rankings(truth: IntArray) -> Iterator[IntArray]:
-    """Every ranking, the truth first."""
-    return map(np.array, permutations(truth.tolist()))
-
-
 def moved(ranking: Array, source: int, target: int) -> IntArray:
     """`ranking` with the chore at position `source` taken out and put in at `target`."""
     chores = ranking.tolist()
     chores.insert(target, chores.pop(source))
     return np.array(chores)
+
+
+def swapped(report: Array, first: int, second: int) -> Array:
+    """`report` with the entries at these two positions exchanged."""
+    changed = report.copy()
+    changed[[first, second]] = report[[second, first]]
+    return changed
 
 
 def single_moves(ranking: IntArray) -> Iterator[IntArray]:
@@ -36,11 +38,7 @@ def single_moves(ranking: IntArray) -> Iterator[IntArray]:
 def nearby_ranking(ranking: IntArray, rng: np.random.Generator) -> IntArray:
     """`ranking` with one chore moved, or two swapped, at random."""
     source, target, kind = (rng.random(3) * (len(ranking), len(ranking), 3)).astype(int).tolist()
-    if kind:
-        return moved(ranking, source, target)
-    swapped = ranking.copy()
-    swapped[[source, target]] = ranking[[target, source]]
-    return swapped
+    return (moved if kind else swapped)(ranking, source, target)
 
 
 def cost_lies(costs: Array) -> Iterator[Array]:
@@ -52,10 +50,8 @@ def cost_lies(costs: Array) -> Iterator[Array]:
     for chore in np.argsort(-costs, kind="stable"):
         for value in (high, 0, min(2 * costs[chore], MAX_COST)):
             yield np.where(np.arange(len(costs)) == chore, value, costs)
-    for pair in map(list, combinations(range(len(costs)), 2)):
-        swapped = costs.copy()
-        swapped[pair] = costs[pair[::-1]]
-        yield swapped
+    for pair in combinations(range(len(costs)), 2):
+        yield swapped(costs, *pair)
 
 
 def cost_grid(costs: Array, most: int) -> Iterator[Array]:

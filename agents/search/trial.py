@@ -7,7 +7,7 @@ import numpy as np
 
 from ...core.arrays import Array
 from ...core.costs import is_cheaper
-from ...core.rankings import is_tie_break, swap_distance
+from ...core.rankings import all_rankings, is_tie_break, swap_distance
 from . import moves
 
 Evaluate = Callable[[Array], float]
@@ -15,7 +15,7 @@ Evaluate = Callable[[Array], float]
 
 def best_of_all(evaluate: Evaluate, truth: Array, costs: Array) -> Array:
     """The cheapest ranking; of equals a tie-break of the truth, and then the closest to it."""
-    tried = [(evaluate(report), report) for report in moves.all_rankings(truth)]
+    tried = [(evaluate(report), report) for report in truth[all_rankings(len(truth))]]
     least = min(cost for cost, _ in tried)
     if not is_cheaper(least, tried[0][0]):
         return truth

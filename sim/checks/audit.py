@@ -6,12 +6,13 @@ from itertools import product
 import numpy as np
 
 from ...core.arrays import Array, FloatArray
+from ...core.rankings import all_rankings
 from ...mechanisms.guard import GuardedMechanism
 from ...mechanisms.registry import is_built_in
 from .answers import blame_inconsistency
 from .inquiry import Inquiry
 from .proposals import Rng, propose_profile
-from .table import all_rankings, count_profiles
+from .table import count_profiles
 
 _FALSE_BLAME = 1e-12
 """The most chance that one comparison of a whole table blames a truthful lottery."""

@@ -8,10 +8,11 @@ from itertools import combinations
 import numpy as np
 
 from ...core.arrays import FloatArray
+from ...core.rankings import all_rankings
 from .dominance import first_gain, load_tolerance
 from .inquiry import Inquiry, OutOfBudget
 from .lie import Lie
-from .table import Table, all_rankings, count_profiles, fits_in_memory
+from .table import Table, count_profiles, fits_in_memory
 
 _PLACES_A_SCAN = 1 << 17
 # A pass over the table for one coalition, and one comparison in it, cost far less than a call.

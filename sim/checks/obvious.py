@@ -13,12 +13,13 @@ import numpy as np
 from ...agents.search.moves import nearby_ranking
 from ...core.arrays import Array, FloatArray, IntArray, with_row
 from ...core.costs import RELATIVE_TOLERANCE
+from ...core.rankings import all_rankings
 from .counterexample import Case, Claim
 from .dominance import costs_from_steps, load_tolerance, loads, position_costs
 from .inquiry import Inquiry, OutOfBudget
 from .lie import Lie
 from .proposals import Rng
-from .table import Table, all_rankings, choices_around, count_profiles, fits_in_memory
+from .table import Table, choices_around, count_profiles, fits_in_memory
 
 _MOST_COMPARED = 200_000_000
 _COMPARISONS_A_STEP = 2_000

@@ -7,8 +7,9 @@ import numpy as np
 
 from ...agents.search import moves
 from ...core.arrays import Array, IntArray
+from ...core.rankings import all_rankings
 from .inquiry import Inquiry
-from .table import all_rankings, count_profiles
+from .table import count_profiles
 
 Rng = np.random.Generator
 

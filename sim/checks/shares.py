@@ -7,11 +7,12 @@ import numpy as np
 from ...core.costs import RELATIVE_TOLERANCE
 from ...core.errors import InputError
 from ...core.limits import whole_number
+from ...core.rankings import all_rankings
 from ...mechanisms.base import MechanismLike
 from ...mechanisms.guard import guard
 from .audit import audit_probabilities
 from .inquiry import Inquiry
-from .table import Table, all_rankings, has_full_table
+from .table import Table, has_full_table
 
 
 def manipulable_shares(

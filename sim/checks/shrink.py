@@ -8,6 +8,7 @@ import numpy as np
 
 from ...agents.search import moves
 from ...core.arrays import Array, with_row
+from ...core.rankings import all_rankings
 from .counterexample import Claim
 from .dominance import smallest_costs
 from .inquiry import Inquiry, chances_of
@@ -81,7 +82,7 @@ def closer_lies(lie: Lie, takes_costs: bool) -> Iterator[Lie]:
 def _closer_rankings(truth: Array, told: Array) -> Iterator[Array]:
     m = len(truth)
     if moves.rankings_are_few(m, _ALL_RANKINGS_UP_TO):
-        yield from moves.all_rankings(truth)
+        yield from truth[all_rankings(m)]
         return
     true_place, changed = np.argsort(truth), np.flatnonzero(truth != told)
     # Put stretches of the lie back into their true order, the longest first.
@@ -96,15 +97,9 @@ def _closer_rankings(truth: Array, told: Array) -> Iterator[Array]:
     for place in changed.tolist():
         home = int(true_place[told[place]])
         yield moves.moved(told, place, home)
-        yield _swapped(told, place, home)
+        yield moves.swapped(told, place, home)
     if m <= _ALL_SWAPS_UP_TO_CHORES:
-        yield from (_swapped(truth, *pair) for pair in combinations(range(m), 2))
-
-
-def _swapped(ranking: Array, first: int, second: int) -> Array:
-    swapped = ranking.copy()
-    swapped[[first, second]] = ranking[[second, first]]
-    return swapped
+        yield from (moves.swapped(truth, *pair) for pair in combinations(range(m), 2))
 
 
 def _tidier_rankings(lie: Lie) -> Iterator[Lie]:

@@ -2,12 +2,11 @@
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
-from functools import lru_cache
-from itertools import chain, permutations
 
 import numpy as np
 
 from ...core.arrays import Array, IntArray
+from ...core.rankings import all_rankings
 from ...mechanisms.guard import GuardedMechanism
 from .answers import Answers, global_random_state
 from .inquiry import Inquiry
@@ -17,13 +16,6 @@ _FIRST_BLOCK, _BLOCK = 16, 2048
 _FIRST_PAUSE = 1024
 _ASKED_AGAIN_SHARE, _ASKED_AGAIN_FEWEST = 1 / 16, 200
 _REPEATS_ON_SUSPICION = 20
-
-
-@lru_cache(maxsize=1)
-def all_rankings(n_chores: int) -> IntArray:
-    """Every ranking, in lexicographic order, so 0, 1, … m − 1 comes first."""
-    listed = chain.from_iterable(permutations(range(n_chores)))
-    return np.fromiter(listed, dtype=np.int64).reshape(-1, n_chores)
 
 
 def log10_profiles(n_agents: int, n_chores: int) -> float:
