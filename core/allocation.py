@@ -28,6 +28,11 @@ def mms_ratio(cost: float, share: Share) -> Ratio:
     return Ratio(cost / share.upper, cost / share.lower)
 
 
+def bundle_of(owners: IntArray, agent: int) -> tuple[int, ...]:
+    """The positions of the chores that `agent` gets."""
+    return tuple(np.flatnonzero(owners == agent).tolist())
+
+
 def bundle_cost(costs: Array, owners: IntArray, agent: int) -> float:
     """What `agent` pays under her `costs`: an int if they are integers."""
     return np.add.reduce(costs[owners == agent]).item()

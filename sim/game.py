@@ -12,7 +12,7 @@ from ..agents import BestResponse, Budget, best_response
 from ..agents.search import Profile
 from ..agents.search.profile import Outcome, validated_report
 from ..agents.search.sampling import common_draws, costs_by_draw, standard_error
-from ..core.allocation import Ratio, bundle_cost, mms_ratio
+from ..core.allocation import Ratio, bundle_cost, bundle_of, mms_ratio
 from ..core.arrays import IntArray
 from ..core.costs import is_cheaper, saving
 from ..core.errors import InputError
@@ -201,5 +201,4 @@ class Game:
         return self._honest.with_report(self.agent, validated_report(self.mechanism, report))
 
     def _hers(self, owners: IntArray) -> tuple[tuple[int, ...], float]:
-        bundle = tuple(np.flatnonzero(owners == self.agent).tolist())
-        return bundle, bundle_cost(self.costs, owners, self.agent)
+        return bundle_of(owners, self.agent), bundle_cost(self.costs, owners, self.agent)

@@ -4,8 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Self
 
-import numpy as np
-
+from ...core.allocation import bundle_of
 from ...core.costs import saving
 from ...core.display import Tabular, listing, number
 from ...core.instance import Instance, default_names
@@ -94,9 +93,7 @@ class BestResponse(Tabular):
         return type(self)(**fields)  # several times faster than dataclasses.replace
 
     def _bundle(self, outcome: Outcome) -> tuple[int, ...] | None:
-        if outcome.owners is None:
-            return None
-        return tuple(np.flatnonzero(outcome.owners == self.agent).tolist())
+        return None if outcome.owners is None else bundle_of(outcome.owners, self.agent)
 
     def _table(self) -> tuple[str, Sequence[str], Sequence[Sequence[str]]]:
         names = (

@@ -1,17 +1,7 @@
 """Worst cases of picking sequences: of a given one, and of the best one."""
 
-from .bounds import AgentBound, Bound, bound
-from .certificate import Certificate, Verification
+from .bounds import Bound, bound
+from .certificate import Certificate
 from .designs import Design, design
-from .vectors import CostVector
 
-__all__ = [
-    "AgentBound",
-    "Bound",
-    "Certificate",
-    "CostVector",
-    "Design",
-    "Verification",
-    "bound",
-    "design",
-]
+__all__ = ["Bound", "Certificate", "Design", "bound", "design"]

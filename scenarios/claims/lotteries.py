@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ...agents.search.sampling import standard_error
 from ...core import Instance, maximin_share
 from ...core.arrays import IntArray
 from ...core.seeds import derive_seed
@@ -66,7 +67,7 @@ def _estimate(mechanism: Mechanism, n_agents: int, draws: int, seed: int) -> dic
         "n_chores": len(costs),
         "draws": len(worst),
         "mean": float(worst.mean()),
-        "standard_error": float(worst.std(ddof=1) / math.sqrt(len(worst))),
+        "standard_error": standard_error(worst),
     }
 
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ...agents.search.sampling import common_draws, costs_by_draw, gain_p_value
-from ...core.allocation import bundle_cost
+from ...core.allocation import bundle_cost, bundle_of
 from ...core.arrays import Array, FloatArray, frozen, with_row
 from ...core.costs import is_cheaper
 from ...core.errors import InputError
@@ -64,9 +64,7 @@ def recompute(claim: Claim, guarded: GuardedMechanism) -> Counterexample:
 
 
 def _certain(claim: Claim, owners: Array) -> Paid:
-    bundles: dict[int, Bundle] = {
-        agent: tuple(np.flatnonzero(owners == agent).tolist()) for agent in claim.misreports
-    }
+    bundles: dict[int, Bundle] = {agent: bundle_of(owners, agent) for agent in claim.misreports}
     return bundles, {i: bundle_cost(claim.instance.costs_of(i), owners, i) for i in bundles}
 
 
