@@ -4,8 +4,7 @@ from abc import ABC, abstractmethod
 from typing import Any
 
 from .beliefs import Belief
-from .search.dispatch import regret
-from .view import View
+from .view import View, regret_of
 
 
 class Behaviour(ABC):
@@ -61,10 +60,7 @@ class BestResponder(Behaviour):
     deterministic = True
 
     def choose(self, view: View) -> Any:
-        best = view.best_response()
-        return (
-            best.report if regret(view._seen()[0], best, view.costs, view._budget) else view.report
-        )
+        return view.best_response().report if regret_of(view) else view.report
 
 
 def is_honest(behaviour: Behaviour) -> bool:

@@ -10,7 +10,7 @@ from .behaviour import Behaviour
 from .beliefs import Belief, costs_on_samples, validated_belief
 from .search import Profile, find_best_response
 from .search.dispatch import search_by_trial
-from .view import View
+from .view import View, budget_of, mechanism_of
 
 _SAMPLES_SOLVED_EXACTLY = 10
 
@@ -38,7 +38,7 @@ class Believer(Behaviour):
 
     def _best_on_samples(self, view: View) -> Array:
         assert view.samples is not None
-        mechanism, agent, costs = view._mechanism, view.agent, view.costs
+        mechanism, agent, costs = mechanism_of(view), view.agent, view.costs
         samples, counts = np.unique(view.samples, axis=0, return_counts=True)
         seed = int(view.rng.integers(2**62))
 
@@ -50,6 +50,6 @@ class Believer(Behaviour):
         if mechanism.order is not None:  # the best reply to one sample is a good first guess
             for sample in view.samples[: min(len(samples), _SAMPLES_SOLVED_EXACTLY)]:
                 profile = Profile(mechanism, sample)
-                reply = find_best_response(profile, agent, costs, view._budget)
+                reply = find_best_response(profile, agent, costs, budget_of(view))
                 hints.append(np.array(reply.report))
         return search_by_trial(mechanism, evaluate, costs, self.trials, seed, hints)[0]

@@ -11,7 +11,7 @@ from ..core.errors import InputError
 from ..core.limits import whole_number
 from .behaviour import Behaviour
 from .search.moves import cost_lies, single_moves
-from .view import View
+from .view import View, mechanism_of
 
 
 class Learner(Behaviour):
@@ -35,7 +35,7 @@ class Learner(Behaviour):
     def choose(self, view: View) -> Any:
         if not self._reports:
             truth = view.truthful_report
-            nearby = cost_lies(truth) if view._mechanism.takes_costs else single_moves(truth)
+            nearby = cost_lies(truth) if mechanism_of(view).takes_costs else single_moves(truth)
             self._reports = [truth, *islice(nearby, self.arms - 1)]
             self._pulls, self._paid = np.zeros((2, len(self._reports)))
         if (untried := np.flatnonzero(self._pulls == 0)).size:

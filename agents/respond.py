@@ -9,6 +9,7 @@ from ..mechanisms.base import MechanismLike
 from ..mechanisms.guard import guard
 from .search import DEFAULT_BUDGET, BestResponse, Budget, Profile, find_best_response
 from .search.profile import validated_reports
+from .search.response import as_observed
 
 
 def best_responses(
@@ -29,7 +30,7 @@ def best_responses(
     profile = Profile(guarded, reports, seed)
     for agent in map(instance.agent_index, agents):
         found = find_best_response(profile, agent, instance.costs_of(agent), budget, seed)
-        yield found._knowing(instance)
+        yield as_observed(found, instance)
 
 
 def best_response(

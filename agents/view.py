@@ -8,6 +8,7 @@ import numpy as np
 from ..core.arrays import Array
 from ..mechanisms.guard import GuardedMechanism
 from .search import BestResponse, Budget, Profile, find_best_response
+from .search.dispatch import regret
 from .search.profile import validated_report
 
 
@@ -60,3 +61,19 @@ class View:
         if self._sight is None:
             raise AttributeError("This behaviour sees no reports; set `sees_reports = True`.")
         return self._sight
+
+
+# The built-in behaviours use these. As attributes of a View they would be public for good.
+
+
+def mechanism_of(view: View) -> GuardedMechanism:
+    return view._mechanism
+
+
+def budget_of(view: View) -> Budget:
+    return view._budget
+
+
+def regret_of(view: View) -> float:
+    """What her best response would save her over her current report."""
+    return regret(view._seen()[0], view.best_response(), view.costs, view._budget)

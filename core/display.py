@@ -83,3 +83,8 @@ class Tabular:
 
     def _repr_html_(self) -> str:
         return html_table(*self._table())
+
+
+def table_of(result: Tabular) -> tuple[str, Sequence[str], Sequence[Sequence[str]]]:
+    """The title, the header and the rows, to lay out in another way."""
+    return result._table()

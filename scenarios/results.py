@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Mapping
 from functools import cached_property
 from pathlib import Path
-from typing import Any, Self
+from typing import Any
 
 import pandas as pd
 
@@ -112,11 +112,6 @@ class Results:
         fixed = Instance(saved, notes=self.manifest["notes"])
         return make_plan(Scenario(**keys | {"costs": fixed}))
 
-    def _in_memory(self) -> Self:
-        """Read everything now, because the folder is about to go."""
-        self.results, self.failures, self.folder = self.results, self.failures, None
-        return self
-
     def __repr__(self) -> str:
         return self.summary[[*self._key_columns, *_HEADLINE]].to_string(index=False)
 
@@ -127,6 +122,13 @@ class Results:
 def load_results(folder: PathLike) -> Results:
     """The results that `run` saved in `folder`."""
     return Results(ResultFolder(folder))
+
+
+def results_in_memory(folder: ResultFolder, plan: Plan) -> Results:
+    """Read everything now, because the folder is about to go."""
+    whole = Results(folder, plan)
+    whole.results, whole.failures, whole.folder = whole.results, whole.failures, None
+    return whole
 
 
 def _same(cell: Any, value: Any) -> bool:

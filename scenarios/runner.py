@@ -15,7 +15,7 @@ from .loading import load_scenario, naming_the_file
 from .manifest import describe
 from .plan import Plan, make_plan
 from .readers import write_instance
-from .results import Results
+from .results import Results, results_in_memory
 from .schema import Scenario
 from .summary import Tally
 from .tables import csv_header, csv_lines
@@ -50,7 +50,7 @@ def run(
         return Results(ResultFolder(out), plan)
     with tempfile.TemporaryDirectory() as scratch:
         _run_into(ResultFolder(scratch), plan, jobs, scheduler, overwrite, progress)
-        return Results(ResultFolder(scratch), plan)._in_memory()
+        return results_in_memory(ResultFolder(scratch), plan)
 
 
 def _planned(scenario: Scenario | Mapping[str, Any] | PathLike, seed: int | None) -> Plan:

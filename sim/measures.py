@@ -9,6 +9,7 @@ import numpy as np
 from ..agents import BestResponse, StrategicAgent
 from ..agents.search import Profile
 from ..agents.search.dispatch import regret
+from ..agents.search.response import as_observed
 from ..agents.search.sampling import standard_error
 from ..core.allocation import Allocation
 from ..core.arrays import FloatArray
@@ -72,7 +73,7 @@ class Measures(Tabular):
     def best_responses(self) -> tuple[BestResponse, ...]:
         """Each agent's best report against the others' current ones."""
         found = (player.best_response(self._profile) for player in self._players)
-        return tuple(response._knowing(self._instance) for response in found)
+        return tuple(as_observed(response, self._instance) for response in found)
 
     @cached_property
     def regrets(self) -> tuple[float, ...]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Any
 
 from ...core.allocation import bundle_of
 from ...core.costs import saving
@@ -87,11 +87,6 @@ class BestResponse(Tabular):
         gain = f"a gain of {number(self.gain)} ({standing})"
         return f"{name} {pays} {truthful} when truthful and {best} with {how}: {gain}."
 
-    def _knowing(self, instance: Instance) -> Self:
-        """The same with names and the others' costs at hand, which an observer may add."""
-        fields: dict[str, Any] = vars(self) | {"_instance": instance}
-        return type(self)(**fields)  # several times faster than dataclasses.replace
-
     def _bundle(self, outcome: Outcome) -> tuple[int, ...] | None:
         return None if outcome.owners is None else bundle_of(outcome.owners, self.agent)
 
@@ -109,3 +104,9 @@ class BestResponse(Tabular):
         if self.gain:
             rows.append(row("lie", self.report, self.bundle, self.best_cost))
         return self.explain(), ["", "reports", "gets", "cost"], rows
+
+
+def as_observed(response: BestResponse, instance: Instance) -> BestResponse:
+    """The same with names and the others' costs at hand, which only an observer may add."""
+    fields: dict[str, Any] = vars(response) | {"_instance": instance}
+    return BestResponse(**fields)  # several times faster than dataclasses.replace

@@ -22,6 +22,7 @@ def bound(
     as_json: AsJson = False,
 ) -> None:
     """Compute the worst MMS ratio of a picking sequence, and the costs that reach it."""
+    from ...core.display import table_of
     from ...mechanisms import analysis
     from ...scenarios.readers import write_instance
 
@@ -30,7 +31,7 @@ def bound(
     if as_json:
         print_json(result.to_dict())
     else:
-        title, header, rows = result._table()
+        title, header, rows = table_of(result)
         print_table(header, rows, title)
     if not all(own.exact for own in result.agents):
         note("A ratio that is not exact may narrow with a higher --time-limit.")

@@ -24,6 +24,7 @@ def reproduce(
 
     Exit status: 0 unless a claim fails. A known difference is not a failure.
     """
+    from ...core.display import table_of
     from ...scenarios import claims
 
     with progress("Computing the claims") as update:
@@ -31,7 +32,7 @@ def reproduce(
     if as_json:
         print_json(result.to_dict())
     else:
-        summary, header, rows = result._table()
+        summary, header, rows = table_of(result)
         print_table(header, rows)
         say()
         for claim in result.claims:
