@@ -52,35 +52,41 @@ class StrategicAgent(mesa.Agent):
         model: Any = self.model
         return model.current.reports[self.index]
 
-    def best_response(self, profile: Profile) -> BestResponse:
-        """Her best report against the others' in `profile`."""
-        return self._search.against(profile)
-
-    def believe(self, samples: Array) -> None:
-        """Take the profiles that were drawn from her belief."""
-        self._samples = frozen(samples)
-
-    def choose(self, profile: Profile) -> Array:
-        """Ask her behaviour for a report, showing it only what it may see."""
-        view = View(
-            agent=self.index,
-            costs=self.costs,
-            truthful_report=self.truthful_report,
-            report=profile.reports[self.index].copy(),  # a slice would lead back to all reports
-            rng=self._own_rng,
-            samples=self._samples,
-            _mechanism=self._mechanism,
-            _budget=self.budget,
-            _sight=(profile, self._search) if self.behaviour.sees_reports else None,
-        )
-        report = self.behaviour.choose(view)
-        try:
-            return validated_report(self._mechanism, report)
-        except InputError as error:
-            raise InputError(
-                f"The behaviour {self.behaviour.name} chose an invalid report. {error}"
-            ) from None
-
     @cached_property
     def _own_rng(self) -> np.random.Generator:
         return np.random.default_rng(derive_seed(self._seed, "agent", self.index))
+
+
+# The model drives an agent through these. They take private types, so they are no methods of hers.
+
+
+def best_response_of(agent: StrategicAgent, profile: Profile) -> BestResponse:
+    """Her best report against the others' in `profile`."""
+    return agent._search.against(profile)
+
+
+def give_samples(agent: StrategicAgent, samples: Array) -> None:
+    """Hand her the profiles that were drawn from her belief."""
+    agent._samples = frozen(samples)
+
+
+def next_report(agent: StrategicAgent, profile: Profile) -> Array:
+    """Ask her behaviour for a report, showing it only what it may see."""
+    view = View(
+        agent=agent.index,
+        costs=agent.costs,
+        truthful_report=agent.truthful_report,
+        report=profile.reports[agent.index].copy(),  # a slice would lead back to all reports
+        rng=agent._own_rng,
+        samples=agent._samples,
+        _mechanism=agent._mechanism,
+        _budget=agent.budget,
+        _sight=(profile, agent._search) if agent.behaviour.sees_reports else None,
+    )
+    report = agent.behaviour.choose(view)
+    try:
+        return validated_report(agent._mechanism, report)
+    except InputError as error:
+        raise InputError(
+            f"The behaviour {agent.behaviour.name} chose an invalid report. {error}"
+        ) from None

@@ -12,7 +12,7 @@ from ..mechanisms.registry import settings_for
 from ..sim.model import DEFAULT_DRAWS, DEFAULT_SHARE_STEPS
 from .cost_spec import CostSpec
 from .play_spec import PlaySpec
-from .spec import Count, OneOrMany, Spec, Whole, first_fault
+from .spec import Count, OneOrMany, Spec, Whole, first_fault, given_keys
 
 FORMAT_VERSION = 1
 PAPER_MECHANISMS = ("round-robin", "sesqui-round-robin", "consecutive-pick", "random-decline")
@@ -83,7 +83,7 @@ class Scenario(Spec):
 
     def replace(self, **changes: Any) -> "Scenario":
         """A copy with these keys changed."""
-        return Scenario(**{**self.given(), **changes})
+        return Scenario(**{**given_keys(self), **changes})
 
     @field_validator("sweep", mode="before")
     @classmethod

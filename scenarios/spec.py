@@ -1,7 +1,7 @@
 """The base of a scenario's tables: keys in any letter case, and one clear sentence on a fault."""
 
 from collections.abc import Mapping
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, TypeVar
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
 
@@ -58,17 +58,21 @@ class Spec(BaseModel):
     def _from_shorthand(cls, data: Any) -> Any:
         return data
 
-    @classmethod
-    def checked(cls, /, **keys: Any) -> Self:
-        """The table, or an InputError in place of pydantic's own."""
-        try:
-            return cls(**keys)
-        except ValidationError as error:
-            raise first_fault(error) from None
 
-    def given(self) -> dict[str, Any]:
-        """The keys that were set, with their values."""
-        return {key: value for key, value in self if key in self.model_fields_set}
+S = TypeVar("S", bound=Spec)
+
+
+def checked(kind: type[S], /, **keys: Any) -> S:
+    """The table, or an InputError in place of pydantic's own."""
+    try:
+        return kind(**keys)
+    except ValidationError as error:
+        raise first_fault(error) from None
+
+
+def given_keys(spec: Spec) -> dict[str, Any]:
+    """The keys that were set, with their values."""
+    return {key: value for key, value in spec if key in spec.model_fields_set}
 
 
 def first_fault(error: ValidationError) -> InputError:

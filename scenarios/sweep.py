@@ -12,7 +12,7 @@ from .cost_spec import CostSpec
 from .generators import Generator
 from .play_spec import PlaySpec, refuse_unused_keys
 from .schema import MechanismSpec, Scenario
-from .spec import Spec, key_name
+from .spec import Spec, checked, given_keys, key_name
 
 MAX_SETTINGS = 10_000
 
@@ -96,7 +96,7 @@ def _target(key: str, tables: dict[str, Spec | None]) -> tuple[str, str]:
     spec = tables[label := by_name[canonical(table)]]
     if isinstance(spec, CostSpec) and (spec.generator is None or name in ("file", "table")):
         raise InputError("In sweep, only generated costs can be varied, not a file or a table.")
-    if isinstance(spec, MechanismSpec) and key_name(name) in map(key_name, spec.given()):
+    if isinstance(spec, MechanismSpec) and key_name(name) in map(key_name, given_keys(spec)):
         raise InputError(f"In sweep, {name} is also set for {label}; leave it out there.")
     return label, key_name(name)
 
@@ -105,10 +105,10 @@ def _setting(tables: dict[str, Any], changes: dict[tuple[str, str], Any]) -> Set
     tables = dict(tables)
     for table in dict.fromkeys(table for table, _ in changes):
         spec = tables[table] or PlaySpec()
-        keys = {key_name(key): value for key, value in spec.given().items()}
+        keys = {key_name(key): value for key, value in given_keys(spec).items()}
         keys |= {key: value for (owner, key), value in changes.items() if owner == table}
         try:
-            tables[table] = spec.checked(**keys)
+            tables[table] = checked(type(spec), **keys)
         except InputError as error:
             raise InputError(f"The sweep of {table} is wrong. {error}") from None
     costs, play = tables.pop("costs"), tables.pop("play")

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..agents import BestResponse, StrategicAgent
+from ..agents.agent import best_response_of
 from ..agents.search import Profile
 from ..agents.search.dispatch import regret
 from ..agents.search.response import as_observed
@@ -72,7 +73,7 @@ class Measures(Tabular):
     @cached_property
     def best_responses(self) -> tuple[BestResponse, ...]:
         """Each agent's best report against the others' current ones."""
-        found = (player.best_response(self._profile) for player in self._players)
+        found = (best_response_of(player, self._profile) for player in self._players)
         return tuple(as_observed(response, self._instance) for response in found)
 
     @cached_property

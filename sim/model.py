@@ -7,6 +7,7 @@ import mesa
 import numpy as np
 
 from ..agents import Budget, StrategicAgent
+from ..agents.agent import give_samples, next_report
 from ..agents.beliefs import costs_on_samples, draw_profiles, validated_belief
 from ..agents.registry import BehaviourLike, fresh_behaviour
 from ..agents.search import DEFAULT_BUDGET, Profile
@@ -93,9 +94,10 @@ class ChoreModel(mesa.Model):
             movers = [movers[i] for i in self.rng.permutation(len(movers))]
         for player in movers:
             if self.round == 0 and player.behaviour.belief is not None:
-                player.believe(self._sample_belief(player, player.behaviour.samples, "belief"))
+                samples = self._sample_belief(player, player.behaviour.samples, "belief")
+                give_samples(player, samples)
             seen = self._profile if self.activation == "simultaneous" else profile
-            profile = profile.with_report(player.index, player.choose(seen))
+            profile = profile.with_report(player.index, next_report(player, seen))
         self._move_to(profile)
         self.round += 1
         self._tell_outcomes()

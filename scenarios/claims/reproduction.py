@@ -67,7 +67,7 @@ class Reproduction(Tabular):
 
 
 def reproduce(
-    full: bool = False, *, seed: int = 0, progress: Callable[[int, int], None] | None = None
+    *, full: bool = False, seed: int = 0, progress: Callable[[int, int], None] | None = None
 ) -> Reproduction:
     """Check the paper's claims by computation.
 

@@ -37,15 +37,15 @@ class Claim:
     draws: int | None = None
     error_level: float | None = None
 
-    @staticmethod
-    def of(lie: Lie, costs: Array, property: str, **details: Any) -> Claim:
-        return Claim(
-            property=property,
-            instance=Instance(costs),
-            reports=frozen(lie.truthful),
-            misreports={agent: tuple(lie.lying[agent].tolist()) for agent in lie.liars},
-            **details,
-        )
+
+def claim_of(lie: Lie, costs: Array, property: str, **details: Any) -> Claim:
+    return Claim(
+        property=property,
+        instance=Instance(costs),
+        reports=frozen(lie.truthful),
+        misreports={agent: tuple(lie.lying[agent].tolist()) for agent in lie.liars},
+        **details,
+    )
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

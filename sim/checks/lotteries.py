@@ -10,7 +10,7 @@ import numpy as np
 
 from ...agents.search.sampling import common_draws
 from ...core.arrays import Array, FloatArray
-from .counterexample import Claim, Counterexample
+from .counterexample import Claim, Counterexample, claim_of
 from .dominance import costs_from_steps, loads
 from .inquiry import Inquiry
 from .lie import Lie, costs_behind, with_rows
@@ -127,7 +127,7 @@ def _claim(inquiry: Inquiry, lie: Lie, shed: FloatArray, rng: Rng) -> Claim | No
     if slowest * most < needed / 2:
         return None
     draws, seed = min(most, math.ceil(_SAFETY * needed / slowest)), int(rng.integers(2**31))
-    return Claim.of(lie, costs, inquiry.property, seed=seed, draws=draws, error_level=level)
+    return claim_of(lie, costs, inquiry.property, seed=seed, draws=draws, error_level=level)
 
 
 def _telling_costs(ranking: Array, shed: FloatArray) -> Array:

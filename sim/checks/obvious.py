@@ -14,7 +14,7 @@ from ...agents.search.moves import nearby_ranking
 from ...core.arrays import Array, FloatArray, IntArray, with_row
 from ...core.costs import RELATIVE_TOLERANCE
 from ...core.rankings import all_rankings
-from .counterexample import Case, Claim
+from .counterexample import Case, Claim, claim_of
 from .dominance import costs_from_steps, load_tolerance, loads, position_costs
 from .inquiry import Inquiry, OutOfBudget
 from .lie import Lie
@@ -160,4 +160,4 @@ def _claim(
     truthful = np.tile(truth, (inquiry.guarded.n_agents, 1))  # replay puts in the others' rankings
     costs = with_row(position_costs(truthful), agent, hers)
     lying = with_row(truthful, agent, lie)
-    return Claim.of(Lie(truthful, lying), costs, inquiry.property, case=case)
+    return claim_of(Lie(truthful, lying), costs, inquiry.property, case=case)

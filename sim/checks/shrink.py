@@ -9,7 +9,7 @@ import numpy as np
 from ...agents.search import moves
 from ...core.arrays import Array, with_row
 from ...core.rankings import all_rankings
-from .counterexample import Claim
+from .counterexample import Claim, claim_of
 from .dominance import smallest_costs
 from .inquiry import Inquiry, chances_of
 from .lie import Lie, can_gain, costs_behind
@@ -38,7 +38,7 @@ def shrink(inquiry: Inquiry, lie: Lie) -> Claim | None:
             if found is not None and (changed, _bulk(other, found)) < (change, _bulk(lie, costs)):
                 lie, costs, improved = other, found, True
                 break
-    return Claim.of(lie, costs, inquiry.property, seed=lie.draw)
+    return claim_of(lie, costs, inquiry.property, seed=lie.draw)
 
 
 def _costs_that_reward(inquiry: Inquiry, lie: Lie) -> Array | None:

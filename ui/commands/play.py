@@ -58,13 +58,14 @@ def play(
     """Let the agents adapt their reports, round after round."""
     from ...core import InputError
     from ...scenarios.play_spec import PlaySpec, refuse_unused_keys
+    from ...scenarios.spec import checked
     from ...sim import ChoreModel, pure_equilibria
     from ..stories import equilibria_as_json, game_as_json, tell_game
 
     load_plugins(plugins)
     chosen, n = chosen_mechanism(mechanism, parameters), instance.n_agents
-    spec = PlaySpec.checked(
-        behaviours=behaviours.split(","), activation=activation, start=start,
+    spec = checked(
+        PlaySpec, behaviours=behaviours.split(","), activation=activation, start=start,
         max_rounds=max_rounds, noise=noise, belief=belief,
     )  # fmt: skip
     refuse_unused_keys([spec])

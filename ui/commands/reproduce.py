@@ -28,7 +28,7 @@ def reproduce(
     from ...scenarios import claims
 
     with progress("Computing the claims") as update:
-        result = claims.reproduce(full, seed=seed, progress=update)
+        result = claims.reproduce(full=full, seed=seed, progress=update)
     if as_json:
         print_json(result.to_dict())
     else:
