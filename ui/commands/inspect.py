@@ -32,7 +32,8 @@ def inspect(
 ) -> None:
     """Regenerate one instance of saved results, and examine it."""
     from ...scenarios import load_results, write_instance
-    from ..stories import game_as_json, lie_as_json, tell_game, tell_lies
+    from ..json_fields import game_as_json, lie_as_json
+    from ..stories import tell_game, tell_lies
 
     load_plugins(plugins)
     results = load_results(folder)

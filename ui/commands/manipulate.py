@@ -33,7 +33,8 @@ def manipulate(
 ) -> None:
     """Find each agent's best lie while the others are truthful."""
     from ...agents.respond import best_responses
-    from ..stories import lie_as_json, tell_lies
+    from ..json_fields import lie_as_json
+    from ..stories import tell_lies
 
     chosen, budget = chosen_mechanism(mechanism, parameters), chosen_budget(states, calls)
     agents = instance.agents if agent is None else [_named(instance.agents, agent)]

@@ -60,7 +60,8 @@ def play(
     from ...scenarios.play_spec import PlaySpec, refuse_unused_keys
     from ...scenarios.spec import checked
     from ...sim import ChoreModel, pure_equilibria
-    from ..stories import equilibria_as_json, game_as_json, tell_game
+    from ..json_fields import equilibria_as_json, game_as_json
+    from ..stories import tell_game
 
     load_plugins(plugins)
     chosen, n = chosen_mechanism(mechanism, parameters), instance.n_agents

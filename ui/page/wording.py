@@ -8,6 +8,7 @@ from ...mechanisms.guard import GuardedMechanism
 from ...mechanisms.registry import BUILT_IN
 from ...sim import ChoreModel
 from ...sim.game import Attempt, Game, Tally
+from ..stories import effects_on_others
 
 _RULES = {
     "round-robin": "Agents take turns 1, 2, …, n, and round again.",
@@ -115,10 +116,7 @@ def verdict(game: Game, attempt: Attempt) -> Message:
         sentences.append("Your report does just as well.")
     if best.tie_break_only:
         sentences.append("It only reorders chores that cost you the same.")
-    effects = [
-        f"{game.instance.agents[other]} pays {number(abs(more))} {'more' if more > 0 else 'less'}"
-        for other, more in best.cost_to_others.items()
-    ]
+    effects = effects_on_others(game.instance, best)
     if effects and best.standard_error is None:
         sentences.append(f"With it, {listing(effects)}.")
     return Message("good", headline, " ".join(sentences))
