@@ -8,7 +8,7 @@ from ..core import Instance
 from ..sim import ChoreModel, Equilibria
 
 
-def lie_as_json(instance: Instance, lie: BestResponse, of_costs: bool) -> dict[str, Any]:
+def lie_as_json(instance: Instance, lie: BestResponse, takes_costs: bool) -> dict[str, Any]:
     def bundle(chores: tuple[int, ...] | None) -> list[str] | None:
         return None if chores is None else instance.chore_names(chores)
 
@@ -17,7 +17,7 @@ def lie_as_json(instance: Instance, lie: BestResponse, of_costs: bool) -> dict[s
         "truthful_cost": lie.truthful_cost,
         "best_cost": lie.best_cost,
         "gain": lie.gain,
-        "report": _named_report(instance, lie.report, of_costs),
+        "report": _named_report(instance, lie.report, takes_costs),
         "exact": lie.exact,
         "method": lie.method,
         "standard_error": lie.standard_error,
@@ -73,6 +73,6 @@ def equilibria_as_json(instance: Instance, found: Equilibria) -> dict[str, Any]:
     return {"count": found.count, "profiles": found.profiles, **ends}
 
 
-def _named_report(instance: Instance, report: Sequence[float], of_costs: bool) -> list[Any]:
+def _named_report(instance: Instance, report: Sequence[float], takes_costs: bool) -> list[Any]:
     """Chore names, favourite first; or the reported costs, in the order of the chores."""
-    return list(report) if of_costs else instance.chore_names(report)
+    return list(report) if takes_costs else instance.chore_names(report)

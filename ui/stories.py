@@ -11,10 +11,10 @@ from .console import print_table, say
 _SHOWN_OF_A_REPORT = 24
 
 
-def tell_lies(instance: Instance, lies: Sequence[BestResponse], of_costs: bool) -> None:
+def tell_lies(instance: Instance, lies: Sequence[BestResponse], takes_costs: bool) -> None:
     gaining = [lie for lie in lies if lie.gain]
     if len(lies) == 1:
-        return _tell_lie(instance, lies[0], of_costs)
+        return _tell_lie(instance, lies[0], takes_costs)
     listed = lies if len(lies) <= 30 else gaining
     if listed:
         print_table(
@@ -26,7 +26,7 @@ def tell_lies(instance: Instance, lies: Sequence[BestResponse], of_costs: bool) 
         )
     for lie in gaining:
         say()
-        _tell_lie(instance, lie, of_costs)
+        _tell_lie(instance, lie, takes_costs)
     inexact = sum(not lie.exact for lie in lies)
     if inexact:
         finding = f"A gain was found for {len(gaining)} of {len(lies)} agents"
@@ -79,7 +79,7 @@ def effects_on_others(instance: Instance, lie: BestResponse) -> list[str]:
     ]
 
 
-def _tell_lie(instance: Instance, lie: BestResponse, of_costs: bool) -> None:
+def _tell_lie(instance: Instance, lie: BestResponse, takes_costs: bool) -> None:
     say(lie.explain())
     if not lie.gain:
         return
@@ -87,10 +87,10 @@ def _tell_lie(instance: Instance, lie: BestResponse, of_costs: bool) -> None:
         ("truth", lie.truthful_report, lie.truthful_bundle),
         ("lie", lie.report, lie.bundle),
     ):
-        say(f"  {label + ':':6} {_report_text(instance, report, of_costs)}")
+        say(f"  {label + ':':6} {_report_text(instance, report, takes_costs)}")
         if bundle is not None:
             say(f"         gets {listing(instance.chore_names(bundle), _SHOWN_OF_A_REPORT)}")
-    if not of_costs:
+    if not takes_costs:
         say(f"  The lie moves up {listing(_promotions(instance, lie))}.")
     changes = effects_on_others(instance, lie)
     say(f"  {listing(changes)}." if changes else "  Nobody else's cost changes.")
@@ -105,8 +105,8 @@ def _promotions(instance: Instance, lie: BestResponse) -> list[str]:
     ]
 
 
-def _report_text(instance: Instance, report: Sequence[float], of_costs: bool) -> str:
-    words = map(number, report) if of_costs else instance.chore_names(report)
+def _report_text(instance: Instance, report: Sequence[float], takes_costs: bool) -> str:
+    words = map(number, report) if takes_costs else instance.chore_names(report)
     return listing(words, _SHOWN_OF_A_REPORT if len(report) <= _SHOWN_OF_A_REPORT else 8)
 
 

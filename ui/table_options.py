@@ -22,8 +22,8 @@ _FLAGS: dict[str, tuple[Any, str, str]] = {
     ),
     "words": (list[str], "WORD=N,…", "Numbers for words, as in easy=1,hard=5."),
     "empty": (float, "N", "The number that an empty cell stands for."),
-    "ignore": (list[str], "COLUMN", "Leave out a column, by heading or as '#3'. Repeatable."),
-    "ignore_rows": (list[str], "ROW", "Leave out a row, by name or as '#12'. Repeatable."),
+    "ignore": (list[str], "COLUMN", "Leave out a column, by heading or as '#3'. May be repeated."),
+    "ignore_rows": (list[str], "ROW", "Leave out a row, by name or as '#12'. May be repeated."),
     "top_rating": (float, "N", "The rating that costs nothing; by default the highest."),
     "rank_costs": (
         str,

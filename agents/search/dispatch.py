@@ -72,7 +72,7 @@ def find_best_response(
         standard_error=error,
         _before=before,
         _after=after,
-        _reports_costs=mechanism.takes_costs,
+        _takes_costs=mechanism.takes_costs,
     )
 
 
@@ -105,7 +105,7 @@ def search_by_trial(
     truth = truthful_report(mechanism, costs)
     if not mechanism.takes_costs and rankings_are_few(len(costs), trials):
         return best_of_all(evaluate, truth, costs), True
-    search = partial(local_search, of_costs=mechanism.takes_costs, hints=hints or ())
+    search = partial(local_search, takes_costs=mechanism.takes_costs, hints=hints or ())
     return search(evaluate, truth, trials, np.random.default_rng(seed)), False
 
 

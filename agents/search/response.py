@@ -30,7 +30,7 @@ class BestResponse(Tabular):
     standard_error: float | None
     _before: Outcome
     _after: Outcome
-    _reports_costs: bool
+    _takes_costs: bool
     _instance: Instance | None = None
 
     @property
@@ -96,7 +96,7 @@ class BestResponse(Tabular):
         )
 
         def row(label: str, report: tuple, bundle: tuple | None, cost: float) -> list[str]:
-            said = map(number, report) if self._reports_costs else (names[j] for j in report)
+            said = map(number, report) if self._takes_costs else (names[j] for j in report)
             got = "a lottery" if bundle is None else listing(names[j] for j in bundle)
             return [label, listing(said), got, number(cost)]
 

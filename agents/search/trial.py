@@ -29,24 +29,24 @@ def local_search(
     trials: int,
     rng: np.random.Generator,
     *,
-    of_costs: bool,
+    takes_costs: bool,
     hints: Iterable[Array] = (),
 ) -> Array:
     """The best report found in about `trials` evaluations; the truth if none is better."""
-    if of_costs:
+    if takes_costs:
         planned = chain(hints, moves.cost_lies(truth), moves.cost_grid(truth, trials // 2))
     else:
         planned = chain(hints, moves.single_moves(truth))
     tidying = min(trials // 10, len(truth) ** 2)
     best, least = truth, evaluate(truth)
     left = trials - tidying - 1
-    for report in islice(planned, max(0, left * 3 // 4 if of_costs else left // 2)):
+    for report in islice(planned, max(0, left * 3 // 4 if takes_costs else left // 2)):
         left -= 1
         if is_cheaper(cost := evaluate(report), least):
             best, least = report, cost
     current = best
     for _ in range(left):
-        if of_costs:
+        if takes_costs:
             report = moves.nearby_costs(current, truth, rng)
         else:
             report = moves.nearby_ranking(current, rng)
@@ -55,14 +55,14 @@ def local_search(
             best, least = report, cost
         if not is_cheaper(least, cost):  # walk across ties: most moves change nothing
             current = report
-    return _closer_to_truth(evaluate, best, least, truth, tidying, of_costs)
+    return _closer_to_truth(evaluate, best, least, truth, tidying, takes_costs)
 
 
 def _closer_to_truth(
-    evaluate: Evaluate, lie: Array, cost: float, truth: Array, trials: int, of_costs: bool
+    evaluate: Evaluate, lie: Array, cost: float, truth: Array, trials: int, takes_costs: bool
 ) -> Array:
     """Undo the changes that the lie does not need."""
-    undo = _restored_cost if of_costs else _restored_place
+    undo = _restored_cost if takes_costs else _restored_place
     changed = True
     while changed:
         changed = False

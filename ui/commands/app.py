@@ -13,7 +13,7 @@ _EXTRA = ("solara", "altair", "starlette", "uvicorn")
 
 def app(
     host: Annotated[
-        str, typer.Option(help="The address to listen on; 0.0.0.0 lets your network in.")
+        str, typer.Option(metavar="ADDRESS", help="Where to listen; 0.0.0.0 lets your network in.")
     ] = "127.0.0.1",
     port: Annotated[int, typer.Option(min=0, max=65535, help="0 takes any free port.")] = 8642,
     no_browser: Annotated[

@@ -14,10 +14,10 @@ _OPEN = "Left out, the smallest sizes are searched first."
 def check(
     mechanism: MechanismName,
     parameters: Parameters = None,
-    agents: Annotated[
+    n_agents: Annotated[
         int | None, typer.Option("--agents", min=1, help=f"The number of agents. {_OPEN}")
     ] = None,
-    chores: Annotated[
+    n_chores: Annotated[
         int | None, typer.Option("--chores", min=1, help=f"The number of chores. {_OPEN}")
     ] = None,
     property: Annotated[
@@ -58,8 +58,8 @@ def check(
     with progress(f"Checking {chosen.name}") as update:
         result = checks.check(
             chosen,
-            agents,
-            chores,
+            n_agents,
+            n_chores,
             property=property,
             coalition_size=coalition_size,
             steps=steps,

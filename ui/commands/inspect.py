@@ -41,13 +41,10 @@ def inspect(
     row = {**parse_settings(at), "instance": instance, "mechanism": label}
     if out is not None:  # first, because it is most wanted where the mechanism fails
         write_instance(results.instance(row), out)
-        note(f"The instance is saved in {out}")
+        note(f"Saved the instance to {out}.")
     model = results.regenerate(row)
-    costs, lies, of_costs = (
-        model.instance,
-        model.truthful.best_responses,
-        model.mechanism.takes_costs,
-    )
+    costs, lies = model.instance, model.truthful.best_responses
+    takes_costs = model.mechanism.takes_costs
     if as_json:
         return print_json(
             {
@@ -55,12 +52,12 @@ def inspect(
                 "mechanism": label,
                 "chores": costs.chores,
                 "costs": costs.costs.tolist(),
-                "agents": [lie_as_json(costs, lie, of_costs) for lie in lies],
+                "agents": [lie_as_json(costs, lie, takes_costs) for lie in lies],
                 "play": game_as_json(model) if model.round else None,
             }
         )
     say(f"{costs}\n\nUnder {label}:")
-    tell_lies(costs, lies, of_costs)
+    tell_lies(costs, lies, takes_costs)
     if model.round:
         say()
         tell_game(model)

@@ -15,7 +15,7 @@ def reproduce(
         typer.Option("--full", help="Larger sizes, and the best ratios for four and five agents."),
     ] = False,
     out: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="Save the table and the growth figures.")
+        Path | None, typer.Option(metavar="FOLDER", help="Save the table and the growth figures.")
     ] = None,
     seed: Seed = 0,
     as_json: AsJson = False,
