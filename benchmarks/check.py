@@ -1,14 +1,15 @@
 """What a check costs beside the mechanism's own calls, and how often sampling accuses."""
 
-from collections.abc import Callable
+from functools import partial
 from itertools import permutations, product
-from time import process_time
 from typing import Any
 
 import numpy as np
 
 from chorelab.mechanisms import RandomDecline
 from chorelab.sim import check
+
+from .measuring import row, table, timed
 
 DECLINE = RandomDecline()
 CALIBRATION_RUNS, CALIBRATION_STEPS, CALIBRATION_LEVEL = 50, 8_000, 0.1
@@ -44,12 +45,6 @@ def ignores_costs(costs: np.ndarray) -> np.ndarray:
     return np.arange(costs.shape[1]) % len(costs)
 
 
-def timed(work: Callable[..., Any], *arguments: Any, **options: Any) -> tuple[float, Any]:
-    start = process_time()
-    answer = work(*arguments, **options)
-    return process_time() - start, answer
-
-
 def own_calls(n: int, m: int) -> float:
     """Seconds in the function alone: the profiles are built while the clock is stopped."""
 
@@ -62,24 +57,26 @@ def own_calls(n: int, m: int) -> float:
     seconds = 0.0
     for first in rankings:
         block[:, 0] = first
-        seconds += timed(call_on, list(block))[0]
+        seconds += timed(partial(call_on, list(block)))[1]
     return seconds
 
 
 def overhead() -> None:
-    print("| Proof for a plain function | Profiles | Its own calls (s) | check (s) | Ratio |")
-    print("|---|--:|--:|--:|--:|")
+    table(
+        "Proofs for a plain function",
+        ["Size", "Profiles", "Its own calls (s)", "check (s)", "Ratio"],
+    )
     for n, m in [(3, 4), (4, 4), (2, 6), (3, 5)]:
-        seconds, result = timed(check, in_runs, n, m)
+        result, seconds = timed(partial(check, in_runs, n, m))
         assert result.verdict == "holds"
         own = own_calls(n, m)
-        print(
-            f"| {n}×{m} | {result.profiles:,} | {own:.2f} | {seconds:.2f} | {seconds / own:.2f} |"
+        row(
+            f"{n}×{m}", f"{result.profiles:,}", *(f"{x:.2f}" for x in (own, seconds, seconds / own))
         )
 
 
 def default_budgets() -> None:
-    print("\n| Default budget | Property | Size | Verdict | Seconds |\n|---|---|---|---|--:|")
+    table("Default budgets", ["Mechanism", "Property", "Size", "Verdict", "Seconds"])
     for mechanism, asked, size, verdict in [
         ("round-robin", "strategyproof", (6, 30), "violated"),
         ("consecutive-pick", "strategyproof", (3, 6), "holds"),
@@ -95,20 +92,20 @@ def default_budgets() -> None:
         (ignores_costs, "strategyproof", (4, 12), "undecided"),
         (hidden_decline, "strategyproof", (4, 12), "undecided"),
     ]:
-        seconds, result = timed(check, mechanism, *size, property=asked)
+        result, seconds = timed(partial(check, mechanism, *size, property=asked))
         assert result.verdict == verdict
         shown = "×".join(map(str, size)) or "open"
-        print(f"| {result.mechanism.name} | {asked} | {shown} | {verdict} | {seconds:.1f} |")
+        row(result.mechanism.name, asked, shown, verdict, f"{seconds:.1f}")
 
 
 def calibration() -> None:
-    print(f"\n| Lottery at 2×4, error level {CALIBRATION_LEVEL} | Sound | Accused |\n|---|---|--:|")
+    table(f"Accusations at 2×4, error level {CALIBRATION_LEVEL}", ["Lottery", "Sound", "Accused"])
     options = {"steps": CALIBRATION_STEPS, "error_level": CALIBRATION_LEVEL}
     for lottery, sound in [(hidden_decline, True), (fifth_round_robin, False)]:
         runs = (check(lottery, 2, 4, seed=seed, **options) for seed in range(CALIBRATION_RUNS))
         accused = sum(result.verdict == "violated" for result in runs)
         assert (accused <= CALIBRATION_LEVEL * CALIBRATION_RUNS) == sound
-        print(f"| {lottery.__name__} | {sound} | {accused} of {CALIBRATION_RUNS} |")
+        row(lottery.__name__, sound, f"{accused} of {CALIBRATION_RUNS}")
 
 
 def main() -> None:
