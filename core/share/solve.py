@@ -17,7 +17,7 @@ from .search import close
 from .units import fractional_sizes, reduce_sizes
 
 DEFAULT_STEPS = 10**9
-"""The budget when none is given: about ten seconds."""
+"""The budget when none is given."""
 
 # Takes a lower bound on fractional costs safely below what converting them can have added.
 _ROUNDING = 1 - 1e-13
@@ -54,8 +54,8 @@ def maximin_share(
     """The maximin share of one agent with these `costs`, among `n_agents`.
 
     The search ends when the share is proved or a budget runs out: `time_limit` in seconds, or
-    `steps`, which gives the same answer on every machine (10**8 take about a second). With
-    neither, it takes at most 10**9 steps; `time_limit=math.inf` runs until the share is proved.
+    `steps`, which gives the same answer on every machine. With neither, it takes at most
+    10**9 steps; `time_limit=math.inf` runs until the share is proved.
 
     >>> share = maximin_share([3, 1, 1, 1], 2)
     >>> share.upper, share.exact, share.partition

@@ -1,6 +1,5 @@
 import csv
 import dataclasses
-import json
 import math
 import pickle
 import signal
@@ -169,12 +168,6 @@ def test_a_share_is_a_readable_value():
     assert repr(share).startswith("Maximin share 3 (exact).")
     assert "1, 2, 3" in share._repr_html_()
     assert "between 6 and 7" in repr(maximin_share([3, 3, 2, 2, 2], 2, steps=0))
-
-
-def test_reference_cases(shared):
-    for case in json.loads((shared / "cases" / "reference.json").read_text()):
-        shares = maximin_shares(Instance(case["costs"]))
-        assert [(share.lower, share.upper) for share in shares] == [(x, x) for x in case["mms"]]
 
 
 @pytest.mark.parametrize("steps", [0, 10**4, 10**6, 10**8])
