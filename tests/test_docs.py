@@ -4,7 +4,6 @@ import csv
 import importlib
 import re
 import shlex
-import sys
 import tomllib
 from pathlib import Path
 
@@ -28,7 +27,7 @@ def text(name):
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_examples_run(page, cli, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(sys, "path", [*sys.path, str(tmp_path)])
+    monkeypatch.syspath_prepend(tmp_path)  # before any mine.py that another test has loaded
     monkeypatch.setattr("chorelab.mechanisms.registry._registered", {})
     namespace = {"__name__": "example"}
     for remark, language, code in BLOCK.findall(page.read_text(encoding="utf-8")):
