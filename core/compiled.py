@@ -79,7 +79,7 @@ class _CompileNotice(event.Listener):
         ours = event.data["dispatcher"].py_func.__module__.startswith(f"{_PACKAGE}.")
         if ours and not self._said.is_set() and multiprocessing.parent_process() is None:
             self._said.set()
-            print("Compiling the searches for this machine; later runs skip this.", file=sys.stderr)
+            print("Compiling the searches; later runs reuse them from the cache.", file=sys.stderr)
 
     def on_end(self, event: Any) -> None:
         pass

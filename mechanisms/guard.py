@@ -1,7 +1,9 @@
 """A mechanism at one size, held to its contract. Searches and checks call it through here."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from fractions import Fraction
+from functools import cached_property
 from typing import Any, NoReturn
 
 import numpy as np
@@ -14,6 +16,7 @@ from .answers import owners_from, probabilities_from
 from .base import Mechanism, MechanismLike
 from .picking import PickingMechanism, picks_and_owners, validated_order
 from .registry import get_mechanism, is_built_in
+from .vetting import NoAnswer, trial_profiles, vet
 
 _TRIAL_CALLS = 6
 _SHOWN_CELLS = 60
@@ -53,7 +56,7 @@ class GuardedMechanism:
         self.takes_costs = bool(self.mechanism.takes_costs)
         self.order: IntArray | None = self._picking_order()
         picks = self.order is not None
-        self.has_probabilities = not picks and self._offers("probabilities", _DRAWING)
+        self.has_probabilities = not picks and self._states_probabilities()
         self.randomized = not picks and (self.has_probabilities or self._uses_rng())
         self.position_weights = self._position_weights() if self.has_probabilities else None
         # True of every picking order and of our own lotteries, and assumed of nothing else.
@@ -98,13 +101,33 @@ class GuardedMechanism:
         """The lottery's exact chances. Only for a mechanism that `has_probabilities`."""
         return self._ask(self.mechanism.probabilities, probabilities_from, reports)
 
-    def blame(self, fault: str, reports: Array, cause: BaseException | None = None) -> NoReturn:
+    def vet(self) -> None:
+        """Raise if trial calls show that it wavers, or misstates its probabilities."""
+        if self._vetting_fault is not None:
+            raise self._vetting_fault.with_traceback(None)
+
+    def blame(
+        self,
+        fault: str,
+        reports: Array,
+        cause: BaseException | None = None,
+        kind: type[MechanismError] = MechanismError,
+    ) -> NoReturn:
         """Raise the mechanism's fault, with the input that shows it."""
         rows = np.asarray(reports).tolist()
         small = self.n_agents * self.n_chores <= _SHOWN_CELLS
         shown = str(rows) if small else f"{self.n_agents} × {self.n_chores} reports"
         message = f"The mechanism {self.name} {fault.rstrip('.')}. Its input was {shown}."
-        raise MechanismError(message, rows) from cause
+        raise kind(message, rows) from cause
+
+    @cached_property
+    def _vetting_fault(self) -> MechanismError | None:
+        try:
+            if self.order is None and not is_built_in(self.mechanism):
+                vet(self)
+        except MechanismError as fault:
+            return fault
+        return None
 
     def _ask(self, method: Callable, validate: Callable, reports: Array, *more: Any) -> Any:
         try:
@@ -112,11 +135,11 @@ class GuardedMechanism:
         except _UnexpectedDraw as error:
             self.blame(f"is taken to be deterministic, but {error}", reports)
         except (Exception, SystemExit) as error:
-            self.blame(f"raised {type(error).__name__}: {error}", reports, error)
+            self.blame(f"raised {type(error).__name__}: {error}", reports, error, NoAnswer)
         try:
             return validate(answer, self.n_agents, self.n_chores)
         except InputError as error:
-            self.blame(f"gave an invalid answer. {error}", reports)
+            self.blame(f"gave an invalid answer. {error}", reports, kind=NoAnswer)
 
     def _depth(self, attribute: str) -> int | None:
         """How far up the class hierarchy the attribute is defined; 0 is on the object itself."""
@@ -146,6 +169,14 @@ class GuardedMechanism:
             raise MechanismError(f"The picking order of {self.name} changes from call to call.")
         return order
 
+    def _states_probabilities(self) -> bool:
+        offered = self._offers("probabilities", _DRAWING)
+        if offered and not is_built_in(self.mechanism):
+            with suppress(Exception):  # a failure counts only on input that somebody asked about
+                (reports,) = trial_profiles(self.n_agents, self.n_chores, 1)
+                return self.mechanism.probabilities(reports) is not None
+        return offered
+
     def _position_weights(self) -> FloatArray | None:
         if self.takes_costs or not self._offers("position_weights", _OUTCOMES):
             return None
@@ -160,11 +191,9 @@ class GuardedMechanism:
             return bool(declared)
         if declared:
             return True
-        # Ties are where a rule most often tosses a coin, so the first trial is all ties.
-        rng, alike = np.random.default_rng(0), np.tile(np.arange(self.n_chores), (self.n_agents, 1))
-        for trial in range(_TRIAL_CALLS):
+        for reports in trial_profiles(self.n_agents, self.n_chores, _TRIAL_CALLS):
             try:
-                self.mechanism.allocate(rng.permuted(alike, axis=1) if trial else +alike, NO_DRAWS)
+                self.mechanism.allocate(reports, NO_DRAWS)
             except _UnexpectedDraw:
                 return True
             except (Exception, SystemExit):

@@ -30,10 +30,16 @@ def load_plugin(where: str) -> ModuleType:
     """Register what a file or module defines, so that a scenario can name it."""
     module = load_module(where)
     for attribute, value in own_definitions(module).items():
-        names = {attribute, attribute if inspect.isfunction(value) else getattr(value, "name", "")}
-        for name in names - {""}:
+        own_name = value.name if is_mechanism_class(value) else attribute
+        for name in dict.fromkeys((attribute, own_name)):
             if canonical(name) not in BUILT_IN:
                 register_mechanism(value, name)
+            else:
+                print(
+                    f"In {where}, {name} is left out: that name means the built-in mechanism. "
+                    "Rename yours to use it.",
+                    file=sys.stderr,
+                )
     return module
 
 

@@ -9,11 +9,11 @@ from pathlib import PurePath
 from typing import Any
 
 from ..core.instance import Instance
+from .fingerprint import code_digest
 from .plan import Plan
 from .schema import MechanismSpec
 from .spec import Spec
 from .sweep import as_cell, label_of
-from .user_code import code_digest
 
 FORMAT_VERSION = 1
 _PACKAGES = ("chorelab", "mesa", "numba", "numpy", "pandas", "scipy")
@@ -24,7 +24,7 @@ def describe(plan: Plan) -> dict[str, Any]:
     scenario = _plain(plan.scenario)
     # Words for the reader do not make it another study.
     study = {key: value for key, value in scenario.items() if key != "description"}
-    identity = [study, plan.fixed and _digest(plan.fixed), code_digest(plan), _bound_values(plan)]
+    identity = [study, plan.fixed and _digest(plan.fixed), code_digest(plan)]
     return {
         "complete": False,
         "scenario": scenario,
@@ -51,18 +51,6 @@ def _plain(value: Any) -> Any:
     if isinstance(value, list | tuple):
         return [_plain(item) for item in value]
     return value if isinstance(value, bool) else as_cell(getattr(value, "func", value))
-
-
-def _bound_values(plan: Plan) -> list[Any]:
-    """Parameters that Python callers set on objects, which their names do not show."""
-    bound = []
-    for setting in plan.settings:
-        behaviours = setting.play.build_behaviours() if setting.play else []
-        functions = [getattr(m, "function", None) for m in setting.mechanisms.values()]
-        for thing in (setting.generator, *functions, *behaviours, *(b.belief for b in behaviours)):
-            held = getattr(thing, "keywords", None) or getattr(thing, "__dict__", {})
-            bound.append({k: v for k, v in held.items() if isinstance(v, int | float | str)})
-    return bound
 
 
 def _digest(instance: Instance) -> str:

@@ -37,7 +37,6 @@ class Tally:
         possibly = [row["gain"] > 0 or not row["exact"] for row in rows]
         self.sums.update(
             instances=1,
-            agents=len(rows),
             violations=sum(gaining),
             tie_break_only=sum(row["tie_break_only"] for row in rows),
             inexact_searches=sum(not row["exact"] for row in rows),
@@ -140,12 +139,10 @@ class Tally:
         return math.sqrt(max(spread, 0) / (count - 1) / count)
 
     def _limit(self, name: str, quantile: float, sampled: bool) -> float | None:
-        """Clopper and Pearson's limit, on Korn and Graubard's effective sample size for agents."""
+        """Clopper and Pearson's limit. Its sample is the instances, also for a share of agents."""
         share, size = self._mean(name), self.sums[f"count {name}"]
         if share is None or not sampled:
             return share
-        if name.endswith("agents") and (error := self._standard_error(name)):
-            size = max(size, min(self.sums["agents"], share * (1 - share) / error**2))
         hits, misses = share * size, (1 - share) * size
         if quantile < 0.5:
             return float(betaincinv(hits, misses + 1, quantile)) if hits else 0.0

@@ -118,8 +118,7 @@ def _costs_by_profile(
     everyone = np.arange(instance.n_agents)
     own_costs = [instance.costs_of(agent) for agent in range(instance.n_agents)]
     profiles, blocks = product(*choices), []
-    if not mechanism.randomized:
-        mechanism.replay(instance.rankings)  # a mechanism that wavers has no equilibria to speak of
+    mechanism.vet()
     while len(block := np.array(list(islice(profiles, _BLOCK)))):
         if mechanism.randomized:
             chances = np.array([mechanism.probabilities(reports) for reports in block])

@@ -133,7 +133,7 @@ class Measures(Tabular):
                 player.name,
                 player.behaviour.name,
                 number(self.costs[i]),
-                ("" if self.best_responses[i].exact else "≥ ") + number(self.regrets[i]),
+                self.best_responses[i].qualified(self.regrets[i]),
                 number(self.envy[i]),
                 str(self.distances[i]),
             ]

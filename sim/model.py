@@ -39,7 +39,7 @@ class ChoreModel(mesa.Model):
     shares again, and `draws` is the sample behind a lottery's worst MMS ratio. `truthful` holds
     the measures of truthful play, and `current` those of the latest reports.
 
-    >>> model = ChoreModel(Instance([[1, 2, 3, 4], [3, 2, 4, 1]]), "round-robin")
+    >>> model = ChoreModel("round-robin", Instance([[1, 2, 3, 4], [3, 2, 4, 1]]))
     >>> [lie.gain for lie in model.truthful.best_responses]
     [0, 2]
     >>> model.play().outcome, model.current.costs
@@ -50,8 +50,8 @@ class ChoreModel(mesa.Model):
 
     def __init__(
         self,
-        instance: Instance,
         mechanism: MechanismLike | GuardedMechanism,
+        instance: Instance,
         behaviours: BehaviourLike | Sequence[BehaviourLike] = "best-responder",
         *,
         activation: Activation = "fixed",
@@ -83,6 +83,8 @@ class ChoreModel(mesa.Model):
         self.round = 0
         self._history = [self.current.reports]
         self.datacollector = new_collector()
+        # Mesa 3.5 would turn a mechanism's fault in the first collection into a RuntimeError.
+        _ = self.social_cost_ratio, self.current.worst_ratio
         self.datacollector.collect(self)
 
     def step(self) -> None:

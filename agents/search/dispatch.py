@@ -7,7 +7,6 @@ import numpy as np
 
 from ...core.allocation import bundle_cost
 from ...core.arrays import Array, with_row
-from ...core.costs import is_cheaper, saving
 from ...core.limits import whole_number
 from ...core.rankings import is_tie_break
 from ...core.seeds import derive_seed
@@ -55,17 +54,17 @@ def find_best_response(
     else:
         method, report, exact = _search(honest, agent, costs, truthful_cost, budget, seed)
         after = honest.with_report(agent, report).outcome
-    best_cost = truthful_cost if after is before else after.cost(agent, costs)
-    gains = is_cheaper(best_cost, truthful_cost)
-    true_report = tuple(truth.tolist())
+    gain = 0 if after is before else before.saving_with(after, agent, costs)
+    gains, true_report = gain > 0, tuple(truth.tolist())
     if not gains:
-        after, best_cost = before, truthful_cost
+        after, gain = before, 0 * truthful_cost
     return BestResponse(
         agent=agent,
         report=tuple(report.tolist()) if gains else true_report,
         truthful_report=true_report,
         truthful_cost=truthful_cost,
-        best_cost=best_cost,
+        best_cost=after.cost(agent, costs) if gains else truthful_cost,
+        gain=gain,
         exact=exact,
         method=method,
         tie_break_only=gains and not mechanism.takes_costs and is_tie_break(report, costs),
@@ -80,7 +79,8 @@ def regret(profile: Profile, best: BestResponse, costs: Array, budget: Budget) -
     """What the agent would save by changing from her report in `profile` to `best`."""
     agent = best.agent
     if profile.outcome.draws is None:
-        return max(saving(profile.outcome.cost(agent, costs), best.best_cost), 0)
+        changed = profile.with_report(agent, np.array(best.report))
+        return max(profile.outcome.saving_with(changed.outcome, agent, costs), 0)
     seed = derive_seed(profile.seed, "regret", agent)
     confirmed = _confirm(profile, agent, costs, np.array(best.report), budget.calls, seed)
     return confirmed[0].cost(agent, costs) - confirmed[1].cost(agent, costs) if confirmed else 0.0
@@ -128,7 +128,11 @@ def _search(
         return "probabilities", report, True
 
     def evaluate(report: Array) -> float:
-        return exact_cost(mechanism, with_row(reports, agent, report), agent, costs)
+        changed = with_row(reports, agent, report)
+        if not mechanism.has_probabilities:
+            return exact_cost(mechanism, changed, agent, costs)
+        outcome = Outcome(chances=mechanism.probabilities(changed))
+        return outcome.saving_with(honest.outcome, agent, costs)  # her cost above the truth's
 
     report, exact = search_by_trial(mechanism, evaluate, costs, budget.calls, seed)
     return "all-reports" if exact else "local-search", report, exact

@@ -8,13 +8,14 @@ import numpy as np
 
 from ...core.allocation import bundle_cost
 from ...core.arrays import Array, FloatArray, IntArray, frozen, with_row
-from ...core.costs import cost_vector, validated_table
+from ...core.costs import cost_vector, saving, validated_table
 from ...core.errors import InputError
 from ...core.rankings import rank, validated_rankings
 from ...mechanisms.guard import GuardedMechanism
 from .sampling import common_draws, frequencies
 
 _ESTIMATE_DRAWS = 400
+_SAME_CHANCE = 1e-13
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +40,15 @@ class Outcome:
         assert self.chances is not None
         return float((self.chances[agent] * costs).sum())
 
+    def saving_with(self, other: "Outcome", agent: int, costs: Array) -> float:
+        """What she pays less under `other`; exactly zero where the two count as equal."""
+        if self.chances is None or other.chances is None:
+            return saving(self.cost(agent, costs), other.cost(agent, costs))
+        # Only chores whose chances differ count, so one huge cost cannot drown a gain elsewhere.
+        shift = self.chances[agent] - other.chances[agent]
+        change = np.where(np.abs(shift) > _SAME_CHANCE, shift, 0) * costs
+        return saving(float(change[change > 0].sum()), float(-change[change < 0].sum()))
+
 
 class Profile:
     """Everybody's reports to one mechanism. It never changes, and holds nobody's private costs."""
@@ -51,6 +61,7 @@ class Profile:
     @cached_property
     def outcome(self) -> Outcome:
         mechanism = self.mechanism
+        mechanism.vet()
         if not mechanism.randomized:
             return Outcome(owners=mechanism.replay(self.reports))
         if mechanism.has_probabilities:

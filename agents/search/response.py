@@ -24,6 +24,7 @@ class BestResponse(Tabular):
     truthful_report: tuple[float, ...]
     truthful_cost: float
     best_cost: float
+    gain: float
     exact: bool
     method: str
     tie_break_only: bool
@@ -32,10 +33,6 @@ class BestResponse(Tabular):
     _after: Outcome
     _takes_costs: bool
     _instance: Instance | None = None
-
-    @property
-    def gain(self) -> float:
-        return self.truthful_cost - self.best_cost
 
     @property
     def relative_gain(self) -> float:
@@ -68,6 +65,11 @@ class BestResponse(Tabular):
             costs = self._instance.costs_of(other)
             changes[other] = saving(self._after.cost(other, costs), self._before.cost(other, costs))
         return {i: change for i, change in changes.items() if change and i != self.agent}
+
+    def qualified(self, saving: float) -> str:
+        """A gain or regret that rests on this search, marked if it is a bound or an estimate."""
+        mark = "" if self.exact else "≥ " if self.standard_error is None else "≈ "
+        return mark + number(saving)
 
     def explain(self) -> str:
         """The finding in a sentence, with how far it can be trusted."""

@@ -9,7 +9,7 @@ from typing import Any
 from ...core.display import Tabular
 from ...core.errors import InputError
 from ...core.instance import Instance
-from ..base import MechanismLike
+from ..base import Mechanism, MechanismLike
 from ..guard import guard
 from .budget import LARGEST_ANALYSED, MOST_STEPS, Deadline, OutOfTime, check_within
 from .relaxation import Ranks, ranks_by_agent
@@ -44,7 +44,7 @@ class AgentBound:
 class Bound(Tabular):
     """The worst ratio over all costs lies from `lower` to `upper`. Both ends are proved."""
 
-    mechanism: str
+    mechanism: Mechanism
     n_agents: int
     n_chores: int
     agents: tuple[AgentBound, ...]
@@ -71,18 +71,19 @@ class Bound(Tabular):
         """The costs with which she does, costliest first."""
         return self.agents[self.agent].costs
 
+    @property
     def instance(self) -> Instance:
         """Every agent with those costs, so that truthful play reaches `lower`."""
         note = (
             f"Costs on which {_name(self.agent)} pays at least {self.lower} of her maximin share "
-            f"under {self.mechanism}."
+            f"under {self.mechanism.name}."
         )
         return Instance([self.costs] * self.n_agents, notes=note)
 
     def to_dict(self) -> dict[str, Any]:
         """What `chorelab bound --json` prints."""
         return {
-            "mechanism": self.mechanism,
+            "mechanism": self.mechanism.name,
             "n_agents": self.n_agents,
             "n_chores": self.n_chores,
             **ends_as_fields(self.lower, self.upper),
@@ -103,7 +104,7 @@ class Bound(Tabular):
 
     def _table(self) -> tuple[str, Sequence[str], Sequence[Sequence[str]]]:
         title = (
-            f"The worst MMS ratio of {self.mechanism} at {self.n_agents}×{self.n_chores} "
+            f"The worst MMS ratio of {self.mechanism.name} at {self.n_agents}×{self.n_chores} "
             f"is {ratio_text(self.lower, self.upper)}."
         )
         rows = [
@@ -146,7 +147,7 @@ def bound(
         case.confirm()
         if deadline.passed():
             break
-    return Bound(guarded.name, n, m, tuple(_result(*each, m) for each in enumerate(cases)))
+    return Bound(guarded.mechanism, n, m, tuple(_result(*each, m) for each in enumerate(cases)))
 
 
 def _narrow(cases: list[WorstCase], deadline: Deadline) -> None:

@@ -9,14 +9,12 @@ from ...core.arrays import Array, FloatArray
 from ...core.rankings import all_rankings
 from ...mechanisms.guard import GuardedMechanism
 from ...mechanisms.registry import is_built_in
+from ...mechanisms.vetting import compare_with_draws, surprise, too_surprising
 from .answers import blame_inconsistency
 from .inquiry import Inquiry
 from .proposals import Rng, propose_profile
 from .table import count_profiles
 
-_FALSE_BLAME = 1e-12
-"""The most chance that one comparison of a whole table blames a truthful lottery."""
-_NEVER = 1e-15
 _DRAWS = 10_000
 _DRAWS_A_PROFILE, _FEWEST_DRAWS = 8, 4
 _ALL_PROFILES_UP_TO = 15_000
@@ -69,26 +67,14 @@ def compare_draws(inquiry: Inquiry, profiles: Array, count: int, rng: Rng) -> Fl
     # Summed over profiles, by chore and by the place in her report, a slight bias shows too.
     pooled = np.zeros((2, 2, guarded.n_agents, guarded.n_chores))
     for index, reports in enumerate(profiles):
-        stated = guarded.probabilities(reports)
-        seen = np.zeros(stated.shape)
-        np.add.at(seen, (guarded.draws(reports, rng, count), np.arange(guarded.n_chores)), 1)
-        seen /= count
-        surprise = _surprise(seen, stated, count)
-        surprises[index] = surprise.max()
-        if surprises[index] > _threshold(seen.size):
-            agent, chore = np.unravel_index(surprise.argmax(), seen.shape)
-            guarded.blame(
-                f"states a probability of {stated[agent, chore]:.4g} that agent {agent} gets chore "
-                f"{chore}, but that happened in {seen[agent, chore] * count:.0f} of {count} draws",
-                reports,
-            )
+        seen, stated = compare_with_draws(guarded, reports, count, rng)
+        surprises[index] = surprise(seen, stated, count).max()
         places = reports.argsort(axis=1) if guarded.takes_costs else reports
         pooled += [[table, table[agents, places]] for table in (seen, stated)]
         inquiry.spend(count)
     seen, stated = pooled / len(profiles)
-    surprise = _surprise(seen, stated, count * len(profiles))
-    if surprise.max() > _threshold(seen.size):
-        cell = by_place, agent, which = np.unravel_index(surprise.argmax(), seen.shape)
+    if (cell := too_surprising(seen, stated, count * len(profiles))) is not None:
+        by_place, agent, which = cell
         what = f"the chore at position {which} of her ranking" if by_place else f"chore {which}"
         guarded.blame(
             f"states a probability of {stated[cell]:.4g}, on average over {len(profiles)} inputs, "
@@ -96,13 +82,3 @@ def compare_draws(inquiry: Inquiry, profiles: Array, count: int, rng: Rng) -> Fl
             profiles[int(surprises.argmax())],
         )
     return surprises
-
-
-def _surprise(seen: FloatArray, stated: FloatArray, count: int) -> FloatArray:
-    """Chernoff's exponent: so large a deviation has a chance of at most exp(−surprise)."""
-    p, q = (np.clip(table, _NEVER, 1 - _NEVER) for table in (seen, stated))
-    return count * (p * np.log(p / q) + (1 - p) * np.log((1 - p) / (1 - q)))
-
-
-def _threshold(cells: int) -> float:
-    return float(np.log(2 * cells / _FALSE_BLAME))

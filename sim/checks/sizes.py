@@ -23,6 +23,8 @@ class Plan:
     to_sample: list[Inquiry] = field(default_factory=list)
     refused: list[tuple[int, int]] = field(default_factory=list)
     """Sizes that the mechanism's own settings rule out."""
+    can_hold: bool = True
+    """Whether the proofs, if they succeed, answer the question that was asked."""
 
 
 def plan_sizes(
@@ -34,7 +36,7 @@ def plan_sizes(
     """Sizes by their number of profiles, so none comes before one with fewer agents and chores."""
     check_size(1 if n_agents is None else n_agents, 1 if n_chores is None else n_chores)
     agents = _AGENTS if n_agents is None else [int(n_agents)]
-    chores = [1] * takes_costs + list(_CHORES) if n_chores is None else [int(n_chores)]
+    chores = _open_chores(n_agents, takes_costs) if n_chores is None else [int(n_chores)]
     plan, refusals, spent = Plan(), [], 0.0
     for size in sorted(product(agents, chores), key=lambda size: (log10_profiles(*size), size)):
         try:
@@ -53,10 +55,19 @@ def plan_sizes(
         raise refusals[0]
     del plan.to_sample[_MOST_SAMPLED:]
     _share_out(plan.to_prove, 1.0)
-    _share_out(plan.to_sample, _SHARE_BESIDE_PROOFS if plan.to_prove else 1.0)
+    # With one chore an agent at most there is little to manipulate, so such proofs settle nothing.
+    plan.can_hold = not plan.to_sample or any(
+        n_chores is not None or m > n for n, m in (inquiry.size() for inquiry in plan.to_prove)
+    )
+    _share_out(plan.to_sample, _SHARE_BESIDE_PROOFS if plan.can_hold else 1.0)
     for inquiry in plan.to_sample:
         inquiry.error_level /= len(plan.to_sample)
     return plan
+
+
+def _open_chores(n_agents: int | None, takes_costs: bool) -> list[int]:
+    n = min(_AGENTS) if n_agents is None else int(n_agents)
+    return sorted({*[1] * takes_costs, *_CHORES, n + 1, n + 2, 2 * n, 2 * n + 1})
 
 
 def _share_out(inquiries: list[Inquiry], whole: float) -> None:

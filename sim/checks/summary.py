@@ -24,7 +24,7 @@ def summarize(plan: Plan, findings: Sequence[Finding], error_level: float) -> Ch
     bound = None
     if example is not None:
         verdict, lines = "violated", _violated(example, findings, error_level)
-    elif proved and len(proved) == len(plan.to_prove):
+    elif plan.can_hold and proved and len(proved) == len(plan.to_prove):
         verdict, lines = "holds", _holds(proved, unproved)
     else:
         bound = max(filter(None, (_rate_bound(f.inquiry) for f in unproved)), default=None)

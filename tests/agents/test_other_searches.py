@@ -6,7 +6,7 @@ from chorelab.agents import Budget, best_response
 from chorelab.agents.search.sampling import gain_p_value
 from chorelab.core import InputError, Instance, MechanismError
 from chorelab.core.rankings import swap_distance
-from chorelab.mechanisms import MinCost, RandomDecline, RoundRobin
+from chorelab.mechanisms import Mechanism, MinCost, PickingSequence, RandomDecline, RoundRobin
 
 EXAMPLE = Instance([[1, 2, 3, 4], [3, 2, 4, 1]])
 
@@ -37,7 +37,7 @@ def test_local_search_is_seeded_within_budget_and_never_called_exact():
 
     instance, budget = uniform(3, 3, 12), Budget(calls=1500)
     lie = best_response(counted, instance, 0, budget=budget)
-    assert len(calls) <= 1500 + 4  # the truth and the lie are each replayed twice
+    assert len(calls) <= 1500 + 4 + 48  # the truth and the lie are replayed, after the trial calls
     assert (lie.method, lie.exact) == ("local-search", False)
     assert 0 < lie.gain <= best_response(RoundRobin(), instance, 0).gain
     assert lie.report == best_response(counted, instance, 0, budget=budget).report
@@ -115,7 +115,12 @@ def test_a_lie_that_does_not_replay_is_not_reported():
     seen = set()
 
     def kind_the_first_time(rankings):
-        first = rankings.tobytes() not in seen and rankings[0, 0] != 0
+        first = (
+            rankings.tobytes() not in seen
+            and rankings[0, 0] != 0
+            and rankings[1, 0] == 3
+            and rankings[1, 1] == 1
+        )
         seen.add(rankings.tobytes())
         return [1] * 4 if first else [0] * 4
 
@@ -129,3 +134,44 @@ def test_bad_arguments():
         best_response(RoundRobin(), EXAMPLE, 0, reports=[[0, 1, 2, 3]])
     with pytest.raises(MechanismError, match="Its input was"):
         best_response(lambda rankings: [7] * 4, EXAMPLE, 0)
+
+
+def test_a_lottery_that_forgets_rng_never_gets_an_exact_answer():
+    unseeded = np.random.default_rng(0)
+
+    def dictatorship(rankings):
+        return PickingSequence(np.repeat(unseeded.permutation(2), 2)).allocate(rankings)
+
+    for _ in range(50):
+        with pytest.raises(MechanismError, match="a lottery must take `rng`"):
+            best_response(dictatorship, Instance([[1, 2, 3, 4]] * 2), 0)
+
+
+class HalfRoundRobin(Mechanism):
+    def allocate(self, reports, rng=None):
+        drawn = rng.integers(2, size=reports.shape[1])
+        return hidden_round_robin(reports) if rng.random() < 0.5 else drawn
+
+    def probabilities(self, reports):
+        return 0.25 + 0.5 * (hidden_round_robin(reports) == np.arange(2)[:, None])
+
+
+@pytest.mark.parametrize("huge", [100, 10**10, 10**15])
+def test_a_huge_cost_does_not_hide_a_gain_under_a_lottery(huge):
+    lie = best_response(HalfRoundRobin(), Instance([[1, 2, 3, 4, huge], [3, 2, 4, 1, huge]]), 1)
+    assert (lie.gain, lie.exact) == (1, True)
+
+
+def test_misstated_probabilities_are_not_believed_and_none_means_sampling():
+    class Misstated(HalfRoundRobin):
+        def probabilities(self, reports):
+            return np.full(reports.shape, 0.5)
+
+    class Unknown(HalfRoundRobin):
+        def probabilities(self, reports):
+            return None
+
+    with pytest.raises(MechanismError, match="states a probability"):
+        best_response(Misstated(), EXAMPLE, 1)
+    lie = best_response(Unknown(), EXAMPLE, 1, budget=Budget(calls=500))
+    assert lie.method == "sampling" and lie.qualified(1) == "≈ 1"

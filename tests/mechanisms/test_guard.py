@@ -84,7 +84,7 @@ def test_a_subclass_that_draws_is_found_to_be_a_lottery():
 
 
 def test_a_rare_draw_cannot_pass_for_deterministic():
-    rare = np.array([[*range(8)][::-1]] * 2)
+    rare = np.array([[*range(8)], [*range(8)][::-1]])
 
     class RarelyRandom(Mechanism):
         def allocate(self, reports, rng=None):

@@ -39,7 +39,7 @@ def test_endings_are_confirmed_by_brute_force(activation, start):
         enumerate(instances), (RoundRobin(), SesquiRoundRobin())
     ):
         dynamics = {"activation": activation, "start": start, "max_rounds": 20, "seed": seed}
-        model = ChoreModel(instance, mechanism, **dynamics)
+        model = ChoreModel(mechanism, instance, **dynamics)
         ending = model.play()
         regrets = brute_force_regrets(mechanism, instance, model.current.reports)
         assert regrets == model.current.regrets
@@ -49,7 +49,7 @@ def test_endings_are_confirmed_by_brute_force(activation, start):
 
 
 def test_the_papers_example_is_a_real_cycle():
-    ending = ChoreModel(EXAMPLE, RoundRobin()).play()
+    ending = ChoreModel(RoundRobin(), EXAMPLE).play()
     assert (ending.outcome, len(ending.cycle)) == ("cycle", 2)
     for before, after in zip(ending.cycle, ending.cycle[::-1], strict=True):
         # Each agent in turn could gain, and moves to a best response.
@@ -64,7 +64,7 @@ def test_the_papers_example_is_a_real_cycle():
 def test_the_bluff_profile_is_an_equilibrium_with_the_truthful_outcome(mechanism):
     for seed in range(8):
         instance = uniform(seed, 3, 6)
-        model = ChoreModel(instance, mechanism, start="bluff")
+        model = ChoreModel(mechanism, instance, start="bluff")
         assert (model.play().outcome, model.round) == ("equilibrium", 1)
         assert len(set(model.current.reports)) == 1
         assert np.array_equal(model.allocation.owners, mechanism.allocate(instance.rankings))
@@ -75,7 +75,7 @@ def test_srr_keeps_its_guarantee_in_equilibria_reached_from_anywhere():
     ratios = []
     for seed in range(40):
         costs = get_generator("heavy-tailed")(2, 6, np.random.default_rng(seed))
-        model = ChoreModel(Instance(costs), "srr", start="random", seed=seed)
+        model = ChoreModel("srr", Instance(costs), start="random", seed=seed)
         if model.play().outcome == "equilibrium":
             ratios.append(model.current.worst_ratio.upper)
     assert len(ratios) > 20 and 1 < max(ratios) <= 4 / 3
@@ -84,7 +84,7 @@ def test_srr_keeps_its_guarantee_in_equilibria_reached_from_anywhere():
 @pytest.mark.parametrize("mechanism", ["consecutive-pick", "random-decline"])
 def test_under_strategyproof_mechanisms_all_stay_truthful(mechanism):
     for seed in range(10):
-        model = ChoreModel(uniform(seed, 4, 15), mechanism, activation="random")
+        model = ChoreModel(mechanism, uniform(seed, 4, 15), activation="random")
         assert (model.play().outcome, model.round) == ("equilibrium", 1)
         assert np.array_equal(model.current.reports, model.instance.rankings)
 
@@ -94,13 +94,13 @@ def test_an_inexact_search_never_declares_an_equilibrium():
         return RandomDecline().allocate(rankings, rng)
 
     for mechanism in (lambda rankings: np.arange(9) % 2, sampled):
-        ending = ChoreModel(uniform(0, 2, 9), mechanism, budget=Budget(calls=300)).play()
+        ending = ChoreModel(mechanism, uniform(0, 2, 9), budget=Budget(calls=300)).play()
         assert (ending.outcome, ending.settled) == ("round-limit", True)
         assert "No improving move was found" in ending.explanation
 
 
 def test_honest_agents_are_not_free_to_deviate_and_their_loss_is_measured():
-    model = ChoreModel(EXAMPLE, RoundRobin(), ["truthful", BestResponder()])
+    model = ChoreModel(RoundRobin(), EXAMPLE, ["truthful", BestResponder()])
     assert model.play().outcome == "equilibrium"
     agents = model.datacollector.get_agent_vars_dataframe()
     assert agents.cost.tolist() == [3, 5, 4, 3]
@@ -114,7 +114,7 @@ def test_honest_agents_are_not_free_to_deviate_and_their_loss_is_measured():
 
 
 def test_a_lotterys_ratio_is_the_expectation_of_the_worst():
-    ratio = ChoreModel(Instance([[1, 1]] * 2), "uniform-random", draws=4000).truthful.worst_ratio
+    ratio = ChoreModel("uniform-random", Instance([[1, 1]] * 2), draws=4000).truthful.worst_ratio
     assert ratio.lower == pytest.approx(1.5, abs=4 * ratio.standard_error)
     assert ratio.standard_error == pytest.approx(0.5 / 4000**0.5, rel=0.05)
 
@@ -124,7 +124,7 @@ def test_a_believer_who_knows_everything_finds_the_best_response(hidden):
     mechanism = (lambda rankings: RoundRobin().allocate(rankings)) if hidden else RoundRobin()
     for seed in range(8):
         instance = uniform(seed, 3, 5 if hidden else 12)
-        model = ChoreModel(instance, mechanism, [Believer(0, trials=120), "truthful", "truthful"])
+        model = ChoreModel(mechanism, instance, [Believer(0, trials=120), "truthful", "truthful"])
         model.play()
         best = best_response(RoundRobin(), instance, 0)
         assert model.current.costs[0] == best.best_cost
@@ -135,14 +135,14 @@ def test_a_believer_with_few_samples_fools_herself():
     believer = Believer(get_generator("uniform"), samples=2, trials=100)
     gains = []
     for seed in range(15):
-        model = ChoreModel(uniform(seed, 2, 8), RoundRobin(), [believer, "truthful"], seed=seed)
+        model = ChoreModel(RoundRobin(), uniform(seed, 2, 8), [believer, "truthful"], seed=seed)
         assert model.play().outcome != "cycle"
         gains.append(model.expected_gain(0).mean)
     assert np.mean(gains) < 0
 
 
 def test_a_learner_finds_the_lie_from_her_own_costs():
-    model = ChoreModel(EXAMPLE, RoundRobin(), ["truthful", Learner()], max_rounds=300)
+    model = ChoreModel(RoundRobin(), EXAMPLE, ["truthful", Learner()], max_rounds=300)
     assert model.play().outcome != "cycle" and model.round == 300
     costs = model.datacollector.get_agent_vars_dataframe().query("agent == 'agent2'").cost
     assert (costs.tail(100) == 3).mean() > 0.9
@@ -169,7 +169,7 @@ def test_nothing_that_a_behaviour_holds_leads_to_others_costs(sees):
             views.append(view)
             return view.truthful_report
 
-    ChoreModel(Instance([[1, 2, 3], [777, 778, 779]]), RoundRobin(), [Spy, "truthful"]).step()
+    ChoreModel(RoundRobin(), Instance([[1, 2, 3], [777, 778, 779]]), [Spy, "truthful"]).step()
     held = list(reachable(views[0]))
     assert isinstance(views[0], View)
     assert not any(isinstance(x, Instance | mesa.Model | mesa.Agent) for x in held)
@@ -182,7 +182,7 @@ def test_new_code_in_a_subclass_is_not_taken_to_be_deterministic():
         def choose(self, view):
             return super().choose(view) if view.rng.random() < 0.9 else view.report
 
-    model = ChoreModel(EXAMPLE, RoundRobin(), Moody, max_rounds=12)
+    model = ChoreModel(RoundRobin(), EXAMPLE, Moody, max_rounds=12)
     assert (model.play().outcome, model.round) == ("round-limit", 12)
 
 
@@ -190,7 +190,7 @@ def test_the_history_of_a_seed_is_the_same_on_every_mesa():
     behaviours = ["best-responder", Learner(), Believer(0.3, trials=50), "best-responder"]
     instance = Instance((np.arange(36).reshape(4, 9) ** 3) % 37)
     model = ChoreModel(
-        instance, "srr", behaviours, activation="random", start="random", max_rounds=15, seed=3
+        "srr", instance, behaviours, activation="random", start="random", max_rounds=15, seed=3
     )
     model.run_model()
     reports = model.datacollector.get_agent_vars_dataframe().report.tolist()
@@ -199,7 +199,7 @@ def test_the_history_of_a_seed_is_the_same_on_every_mesa():
 
 
 def test_a_model_is_freed_and_can_be_pickled():
-    model = ChoreModel(EXAMPLE, RoundRobin())
+    model = ChoreModel(RoundRobin(), EXAMPLE)
     assert pickle.loads(pickle.dumps(model)).play() == model.play()
     alive = weakref.ref(model)
     del model
@@ -238,11 +238,11 @@ class Stutter(Behaviour):
 @pytest.mark.parametrize(
     ("attempt", "message"),
     [
-        (lambda: ChoreModel(EXAMPLE, "srr", "beleiver"), "did you mean 'believer'"),
-        (lambda: ChoreModel(EXAMPLE, "srr", ["truthful"]), "1 behaviours for 2 agents"),
-        (lambda: ChoreModel(EXAMPLE, "srr", activation="randm"), "did you mean 'random'"),
-        (lambda: ChoreModel(EXAMPLE, "random-decline", start="bluff"), "needs a picking sequence"),
-        (lambda: ChoreModel(EXAMPLE, "srr", Stutter).step(), "Stutter chose an invalid report"),
+        (lambda: ChoreModel("srr", EXAMPLE, "beleiver"), "did you mean 'believer'"),
+        (lambda: ChoreModel("srr", EXAMPLE, ["truthful"]), "1 behaviours for 2 agents"),
+        (lambda: ChoreModel("srr", EXAMPLE, activation="randm"), "did you mean 'random'"),
+        (lambda: ChoreModel("random-decline", EXAMPLE, start="bluff"), "needs a picking sequence"),
+        (lambda: ChoreModel("srr", EXAMPLE, Stutter).step(), "Stutter chose an invalid report"),
         (lambda: Believer(1.5), "noise from 0 to 1"),
         (lambda: pure_equilibria("srr", uniform(0, 4, 30)), "past the limit"),
     ],

@@ -82,7 +82,7 @@ def test_known_worst_ratios_are_reached_in_play(mechanism, n, m, ratio):
     result = bound(mechanism, n, m, time_limit=None)
     assert result.exact
     assert result.lower == result.upper == Fraction(ratio)
-    instance = result.instance()
+    instance = result.instance
     owners = guard(mechanism, n, m).owners(instance.rankings)
     paid = int(instance.costs[result.agent, owners == result.agent].sum())
     assert Fraction(paid, int(maximin_share(result.costs, n).upper)) == result.lower

@@ -346,3 +346,9 @@ def test_a_small_bias_on_every_profile_is_noticed():
 
     with pytest.raises(MechanismError, match="states a probability"):
         check(Biased, 2, 9, steps=100)
+
+
+def test_proofs_with_more_agents_than_chores_do_not_settle_an_open_size():
+    assert check("round-robin", n_agents=6).verdict == "violated"
+    assert check("srr", n_agents=5).verdict == "violated"
+    assert check("consecutive-pick", n_agents=6, steps=5000).verdict == "undecided"
