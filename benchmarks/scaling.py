@@ -11,7 +11,7 @@ from chorelab.core import Instance
 from chorelab.sim import ChoreModel
 instance = Instance([[1, 2, 3, 4], [3, 2, 4, 1]])
 for seed in range({}):
-    ChoreModel(instance, "consecutive-pick", seed=seed).play()
+    ChoreModel("consecutive-pick", instance, seed=seed).play()
 """
 COUNTS = (10_000, 100_000)
 

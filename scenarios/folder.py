@@ -1,5 +1,6 @@
 """A result folder on disk. Whatever happens to the process, each file is whole or absent."""
 
+import hashlib
 import json
 import shutil
 from collections.abc import Iterator
@@ -61,6 +62,20 @@ class ResultFolder:
                 path.unlink(missing_ok=True)
         self.write_manifest(manifest)
         return False
+
+    def checksums(self) -> dict[str, str]:
+        """Of the tables, without regard to line ends, which version control may change."""
+        sums = {}
+        for path in (self.results, self.summary, self.failures):
+            digest = hashlib.sha256()
+            try:
+                with path.open("rb") as file:
+                    while block := file.read(1 << 20):
+                        digest.update(block.replace(b"\r", b""))
+            except OSError as error:
+                raise InputError(f"{path} cannot be read: {error.strerror}.") from None
+            sums[path.name] = digest.hexdigest()
+        return sums
 
     def read_manifest(self) -> dict[str, Any]:
         return read_versioned(self.manifest, _KIND, FORMAT_VERSION)

@@ -22,15 +22,25 @@ def built_in_scenarios() -> dict[str, Path]:
     return {path.stem: path for path in sorted(_BUILT_IN.glob("*.toml"))}
 
 
-def load_scenario(source: PathLike) -> Scenario:
+def load_scenario(source: PathLike, **reading: Any) -> Scenario:
     """A scenario from a TOML file or a built-in name.
 
-    Any other file is read as costs, on which the paper's four mechanisms are compared.
+    Any other file is read as costs, on which the paper's four mechanisms are compared. `reading`
+    adds options of `read_instance` to those of the scenario's file of costs.
     """
+    scenario = _load(source)
+    if not reading:
+        return scenario
+    if scenario.costs.file is None:
+        raise InputError(f"{source} reads no file of costs, so leave out {', '.join(reading)}.")
+    return scenario.replace(costs=dict(scenario.costs) | reading)
+
+
+def _load(source: PathLike) -> Scenario:
     path, built_in = Path(source), built_in_scenarios()
     if not os.path.isfile(path):
         if canonical(str(source)) in built_in:
-            return load_scenario(built_in[canonical(str(source))])
+            return _load(built_in[canonical(str(source))])
         if path.suffix:
             raise InputError(f"{source}: there is no such file.")
         raise InputError(

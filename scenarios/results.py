@@ -8,6 +8,7 @@ from typing import Any
 
 import pandas as pd
 
+from ..core.display import listing
 from ..core.errors import InputError, MechanismError, suggest
 from ..core.files import PathLike
 from ..core.instance import Instance
@@ -31,8 +32,16 @@ class Results:
         self.manifest: dict[str, Any] = folder.read_manifest()
         if not self.manifest.get("complete"):
             raise InputError(f"The run in {folder.path} is unfinished; run its command again.")
-        if missing := {"scenario", "seed", "sweep", "notes", "versions"} - set(self.manifest):
+        if missing := {"scenario", "seed", "sweep", "notes", "versions", "checksums"} - set(
+            self.manifest
+        ):
             raise InputError(f"{folder.manifest} lacks {', '.join(sorted(missing))}.")
+        for name, checksum in folder.checksums().items():
+            if checksum != self.manifest["checksums"].get(name):
+                raise InputError(
+                    f"{folder.path / name} has changed since the run wrote it; restore it, "
+                    "or run the scenario again with --overwrite."
+                )
         self.summary: pd.DataFrame = read_table(folder.summary)
         """One row for each size, setting and mechanism."""
 
@@ -99,18 +108,28 @@ class Results:
         for index, setting in enumerate(plan.settings):
             if all(_same(row.get(key), value) for key, value in setting.point.items()):
                 return n, m, number, index
-        raise InputError(f"Give one of the swept values for each of {', '.join(plan.sweep_keys)}.")
+        choices = {
+            key: dict.fromkeys(str(setting.point[key]) for setting in plan.settings)
+            for key in plan.sweep_keys
+        }
+        listed = "; ".join(f"{key} ({listing(values)})" for key, values in choices.items())
+        raise InputError(f"Choose a value for each swept key, as in --at KEY=VALUE: {listed}.")
 
     @cached_property
     def _plan(self) -> Plan:
         if self._live_plan is not None:
             return self._live_plan
         keys = dict(self.manifest["scenario"])
-        if "generator" in keys["costs"]:
+        if "generator" not in keys["costs"]:
+            saved = read_instance(self._files.instance)
+            keys["costs"] = Instance(saved, notes=self.manifest["notes"])
+        try:
             return make_plan(Scenario(**keys))
-        saved = read_instance(self._files.instance)
-        fixed = Instance(saved, notes=self.manifest["notes"])
-        return make_plan(Scenario(**keys | {"costs": fixed}))
+        except InputError as error:
+            raise InputError(
+                f"The saved scenario cannot be rebuilt. {error} "
+                "If it used your own code, load that too, as with --plugin."
+            ) from None
 
     def __repr__(self) -> str:
         return self.summary[[*self._key_columns, *_HEADLINE]].to_string(index=False)

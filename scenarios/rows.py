@@ -64,8 +64,8 @@ class Bench:
         budget, seed = self._plan.scenario.budget, self._plan.seed_of(n, m, number)
         try:
             model = ChoreModel(
-                instance,
                 self._guarded[index, label],
+                instance,
                 **(setting.play.model_arguments(n, seed) if setting.play else _ALL_TRUTHFUL),
                 seed=derive_seed(seed, "model"),
                 budget=Budget(states=budget.states, calls=budget.calls),

@@ -80,7 +80,7 @@ def _run_into(
                 write_instance(plan.fixed, folder.instance)
             _compute_missing(folder, plan, jobs, scheduler, progress or (lambda done, total: None))
             _assemble(folder, plan)
-            folder.write_manifest(manifest | {"complete": True})
+            folder.write_manifest(manifest | {"complete": True, "checksums": folder.checksums()})
         folder.drop_pieces()
 
 

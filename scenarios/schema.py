@@ -8,7 +8,7 @@ from pydantic import ConfigDict, Field, ValidationError, field_validator, model_
 from ..agents import Budget
 from ..core.files import check_format_version
 from ..mechanisms import Mechanism, get_mechanism
-from ..mechanisms.registry import settings_for
+from ..mechanisms.registry import find_source, settings_for
 from ..sim.model import DEFAULT_DRAWS, DEFAULT_SHARE_STEPS
 from .cost_spec import CostSpec
 from .play_spec import PlaySpec
@@ -36,7 +36,9 @@ class MechanismSpec(Spec):
 
     @model_validator(mode="after")
     def _exists(self) -> Self:
-        self.build()
+        # Parameters wait for the plan, since a sweep may supply one.
+        if isinstance(self.name, str):
+            find_source(self.name)
         return self
 
     def build(self) -> Mechanism:

@@ -83,7 +83,7 @@ def first_fault(error: ValidationError) -> InputError:
         cause = fault["msg"].removeprefix("Value error, ")
     else:
         cause = f"{fault['msg'][0].lower()}{fault['msg'][1:]}"
-        cause += "." if fault["type"] == "missing" else f", not {fault['input']!r}."
+        cause += "." if fault["type"] in ("missing", "too_short") else f", not {fault['input']!r}."
     if not place:
         return InputError(cause[0].upper() + cause[1:])
     lowered = cause[0].lower() + cause[1:] if cause.startswith(("The ", "There ", "A ")) else cause

@@ -7,7 +7,7 @@ from typing import Any
 
 from ..core.errors import InputError, suggest
 from ..mechanisms import Mechanism
-from ..mechanisms.registry import canonical
+from ..mechanisms.registry import BUILT_IN, canonical
 from .cost_spec import CostSpec
 from .generators import Generator
 from .play_spec import PlaySpec, refuse_unused_keys
@@ -69,7 +69,8 @@ def label_of(spec: MechanismSpec) -> str:
     """Its own label, or else its name with the parameters that were set."""
     if spec.label is not None:
         return spec.label
-    name = spec.build().name
+    built_in = isinstance(spec.name, str) and canonical(spec.name) in BUILT_IN
+    name = canonical(spec.name) if built_in else spec.build().name
     return f"{name} ({as_cell(spec.model_extra)})" if spec.model_extra else name
 
 
@@ -86,6 +87,8 @@ def _target(key: str, tables: dict[str, Spec | None]) -> tuple[str, str]:
     """The table and the key in it that a sweep's key points to."""
     table, _, name = key.removeprefix("mechanisms.").rpartition(".")
     by_name = {canonical(label): label for label in tables}
+    if key_name(key) in ("agents", "chores"):
+        raise InputError(f"Sizes need no sweep: give {key} as a list at the top of the scenario.")
     if not table:
         raise InputError(
             f"In sweep, write {key!r} with its table, as in costs.{key}, play.{key} or "

@@ -1,7 +1,11 @@
 """Where pieces are computed: here, in worker processes, or on a Dask cluster."""
 
+import os
+import signal
 import sys
-from collections.abc import Generator, Iterator
+import threading
+import time
+from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import BrokenExecutor
 from contextlib import redirect_stdout
 from functools import lru_cache
@@ -9,12 +13,10 @@ from importlib.metadata import version
 from itertools import islice
 from typing import Any
 
-import cloudpickle
-
 from ..core.errors import ChorelabError, InputError
 from .plan import Piece, Plan, make_plan
 from .schema import Scenario
-from .user_code import pickled_with_user_code
+from .user_code import pickled_with_user_code, unpickled
 from .work import compute_piece
 
 Finished = Generator[tuple[Piece, dict[str, Any]], None, None]
@@ -34,7 +36,7 @@ def in_processes(plan: Plan, pieces: Iterator[Piece], jobs: int) -> Finished:
     _compile_once()
     parcel = pickled_with_user_code(plan)
     options: dict[str, Any] = {"return_as": "generator_unordered", "batch_size": 1}
-    parallel: Any = joblib.Parallel(jobs, **options)
+    parallel: Any = joblib.Parallel(jobs, initializer=_follower(os.getpid()), **options)
     try:
         yield from parallel(joblib.delayed(_in_a_process)(parcel, piece) for piece in pieces)
     except BrokenExecutor as error:
@@ -80,7 +82,24 @@ def _compile_once() -> None:
     compute_piece(plan, Piece(3, 12, 1, 4))
 
 
-_unpacked = lru_cache(maxsize=1)(cloudpickle.loads)
+def _follower(parent: int) -> Callable[[], None]:
+    """What a worker does first: leave Ctrl-C to its parent, and end if the parent is killed."""
+
+    # Nested, so that it travels by value and runs before the slow import of chorelab.
+    def start() -> None:
+        def watch() -> None:
+            while os.getppid() == parent:
+                time.sleep(0.5)
+            os._exit(1)
+
+        signal.signal(signal.SIGINT, signal.SIG_IGN)
+        if os.name == "posix":  # elsewhere a process keeps the id of a dead parent
+            threading.Thread(target=watch, daemon=True).start()
+
+    return start
+
+
+_unpacked = lru_cache(maxsize=1)(unpickled)
 
 
 def _in_a_process(parcel: bytes, piece: Piece) -> tuple[Piece, dict[str, Any]]:
@@ -91,4 +110,4 @@ def _in_a_process(parcel: bytes, piece: Piece) -> tuple[Piece, dict[str, Any]]:
 def _on_a_worker(parcel: bytes, piece: Piece, wanted: str) -> tuple[Piece, dict[str, Any]]:
     if (found := version("chorelab")) != wanted:
         raise InputError(f"A worker has chorelab {found}, not {wanted}; install the same on all.")
-    return piece, compute_piece(cloudpickle.loads(parcel), piece)  # threads must not share a plan
+    return piece, compute_piece(unpickled(parcel), piece)  # threads must not share a plan

@@ -3,13 +3,15 @@
 import functools
 import importlib
 import io
+import os
 import sys
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Annotated, Any
 
 import typer
 
-from .console import note, reserved_stdout
+from .console import flush_answers, note, reserved_stdout
 
 COMMANDS = (
     "run",
@@ -30,6 +32,7 @@ COMMANDS = (
 )
 BAD_INPUT = 2
 INTERRUPTED = 130
+PIPE_CLOSED = 141
 
 app = typer.Typer(
     add_completion=False,
@@ -68,9 +71,20 @@ def _with_plain_errors(command: Callable[..., None]) -> Callable[..., None]:
 
         try:
             with reserved_stdout():
-                command(*args, **kwargs)
+                try:
+                    command(*args, **kwargs)
+                finally:
+                    flush_answers()
         except ChorelabError as error:
             note(f"Error: {error}")
+            raise typer.Exit(BAD_INPUT) from None
+        except OSError as error:
+            # Status 1 would read as a violation, and Python would fail again flushing at exit.
+            with suppress(OSError):
+                os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            if isinstance(error, BrokenPipeError):
+                raise typer.Exit(PIPE_CLOSED) from None
+            note(f"Error: {error}.")
             raise typer.Exit(BAD_INPUT) from None
         except KeyboardInterrupt:
             note("Interrupted.")

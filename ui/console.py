@@ -9,6 +9,7 @@ from typing import IO, Any
 
 _answers: ContextVar[IO[str] | None] = ContextVar("answers", default=None)
 _UNWRAPPED_WIDTH = 160
+_LONGEST_WORD = 40
 
 
 @contextmanager
@@ -27,6 +28,10 @@ def say(text: str = "") -> None:
     print(_plain(text), file=_stdout())
 
 
+def flush_answers() -> None:
+    _stdout().flush()
+
+
 def note(text: str) -> None:
     """Print a remark to standard error."""
     print(_plain(text), file=sys.stderr)
@@ -41,6 +46,7 @@ def print_table(
 ) -> None:
     """Print a table. Columns of numbers are aligned to the right."""
     from rich import box
+    from rich.cells import cell_len
     from rich.console import Console
     from rich.table import Table
     from rich.text import Text
@@ -48,17 +54,28 @@ def print_table(
     from ..core.display import number, printable
 
     rows = list(rows)
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    cells = [
+        [printable(number(c) if isinstance(c, float) else str(c)) for c in row] for row in rows
+    ]
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
     for column, name in enumerate(header):
         numeric = all(isinstance(row[column], int | float) for row in rows)
-        table.add_column(Text(name), justify="right" if numeric else "left", overflow="fold")
-    for row in rows:
-        cells = (number(cell) if isinstance(cell, float) else str(cell) for cell in row)
-        table.add_row(*(Text(printable(cell)) for cell in cells))
+        words = " ".join([name, *(row[column] for row in cells)]).split()
+        table.add_column(
+            Text(printable(name)),
+            justify="right" if numeric else "left",
+            overflow="fold",
+            min_width=min(max(map(cell_len, words), default=0), _LONGEST_WORD),
+        )
+    for row in cells:
+        table.add_row(*map(Text, row))
     if title:
         say(title)
     file = _stdout()
-    Console(file=file, width=None if file.isatty() else _UNWRAPPED_WIDTH).print(table)
+    console = Console(file=file, width=None if file.isatty() else _UNWRAPPED_WIDTH)
+    with console.capture() as drawn:  # rich would answer a closed pipe with exit status 1
+        console.print(table, crop=False)
+    print("\n".join(line.rstrip() for line in drawn.get().splitlines()), file=file)
 
 
 @contextmanager

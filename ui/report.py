@@ -17,11 +17,12 @@ from ..core.display import listing, number
 from ..core.errors import InputError
 from ..core.files import PathLike, write_atomically
 from ..scenarios import Results
-from .study_plots import plot_summary, plot_tradeoff
+from .study_plots import has_curve, plot_summary, plot_tradeoff
 from .summary_rows import distinct_rows
 from .summary_text import Table, caveats, summary_tables
 
 _TEMPLATE = Path(__file__).parent / "templates" / "report.html"
+_TRADEOFF = "tradeoff"
 _PLAY_FIGURES = {
     "strategic_gain_over_mms": "What a strategic agent saves, against truthful play by all.",
     "expected_gain_over_mms": "What a believer's report saves on fresh samples from her belief.",
@@ -63,17 +64,21 @@ def _pictures(results: Results) -> Iterator[Picture]:
     summary: Any = results.summary
     if not summary.instances.any():
         return
-    measures = [(m, caption) for m, caption in (_PLAY_FIGURES | _FIGURES).items() if m in summary]
-    pictures = [
-        _picture(caption, partial(plot_summary, results, measure))
-        for measure, caption in measures
-        if summary[measure].notna().any()
-    ]
-    caption = "Manipulability against unfairness, by mechanism and size. The lower left is best."
-    # A study of play asks about play first.
-    place = len(pictures) if "equilibrium_share" in summary else 0
-    pictures.insert(place, _picture(caption, partial(plot_tradeoff, results)))
-    yield from pictures
+    captions = {
+        measure: caption
+        for measure, caption in (_PLAY_FIGURES | _FIGURES).items()
+        if measure in summary and summary[measure].notna().any()
+    }
+    tradeoff = "Manipulability against unfairness, by mechanism and size. The lower left is best."
+    order = [*captions, _TRADEOFF]
+    # The first figure answers the study's question: a trend if it has one, else who is fairer.
+    if not has_curve(results):
+        order.insert(0, "final_worst_ratio" if "final_worst_ratio" in captions else _TRADEOFF)
+    for measure in dict.fromkeys(order):
+        if measure == _TRADEOFF:
+            yield _picture(tradeoff, partial(plot_tradeoff, results))
+        else:
+            yield _picture(captions[measure], partial(plot_summary, results, measure))
 
 
 def _picture(caption: str, draw: Callable[..., Any]) -> Picture:

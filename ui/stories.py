@@ -47,7 +47,7 @@ def tell_game(model: ChoreModel) -> None:
             player.behaviour.name,
             model.truthful.costs[i],
             now.costs[i],
-            ("" if now.best_responses[i].exact else "≥ ") + number(now.regrets[i]),
+            now.best_responses[i].qualified(now.regrets[i]),
             shown(now.reports[i]) if now.distances[i] else "the truth",
         ]
         for i, player in enumerate(model.players)
@@ -68,7 +68,9 @@ def tell_game(model: ChoreModel) -> None:
     say(f"Social cost: {number(now.social_cost)}, against {number(model.truthful.social_cost)}.")
     if not all(player.is_strategic for player in model.players):
         say(f"The honest agents together lose {number(model.honest_loss)}.")
-    if now.worst_ratio.standard_error is not None:
+    if now.best_responses[0].standard_error is not None:
+        say("The mechanism is a lottery that can only be sampled, so all costs are estimates.")
+    elif now.worst_ratio.standard_error is not None:
         say("The mechanism is a lottery, so costs are expected costs.")
 
 

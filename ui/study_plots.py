@@ -89,8 +89,13 @@ def _title(column: str) -> str:
     return _TITLES.get(column) or column.rpartition(".")[2].replace("_", " ")
 
 
+def has_curve(results: Results) -> bool:
+    summary, swept = distinct_rows(results, of_play=True)
+    return _best_axis(summary, ["n_agents", "n_chores", *swept]) is not None
+
+
 def _best_axis(summary: pd.DataFrame, varying: list[str]) -> str | None:
-    curves = [key for key in varying if len(set(summary[key])) > 2]
+    curves = [key for key in summary[varying].select_dtypes("number") if len(set(summary[key])) > 2]
     return max(curves, key=lambda key: len(set(summary[key])), default=None)
 
 

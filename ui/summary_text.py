@@ -77,10 +77,18 @@ def _percent(share: float) -> str:
     return f"{share:.1%}".replace(".0%", "%")
 
 
+def _outward(share: float, away: Callable[[float], int]) -> str:
+    """An interval's end in percent, rounded so that the interval only grows."""
+    steps = 10 if share < 0.1 else 1
+    return f"{away(round(100 * steps * share, 9)) / steps:g}"
+
+
 def _share(name: str) -> Callable[[Row], str]:
     def show(row: Row) -> str:
         low, high = row[f"{name}_low"], row[f"{name}_high"]
-        interval = "" if low == high else f" [{_percent(low)}, {_percent(high)}]"
+        interval = (
+            "" if low == high else f" [{_outward(low, math.floor)}–{_outward(high, math.ceil)}]"
+        )
         return _percent(row[name]) + interval
 
     return show
@@ -99,8 +107,8 @@ _MANIPULATION = {
     "instances": _share("manipulable_instances"),
     "agents": _share("manipulable_agents"),
     "mean gain": lambda row: number(float(f"{row['mean_gain']:.3g}")),
-    "largest": lambda row: number(row["max_gain"]),
-    "not exact": lambda row: str(row["inexact_searches"]),
+    "max": lambda row: number(row["max_gain"]),
+    "inexact": lambda row: str(row["inexact_searches"]),
 }
 _FAIRNESS = {
     "mean": _estimate("mean_worst_ratio"),

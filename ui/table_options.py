@@ -9,6 +9,7 @@ from typing import Annotated, Any, TypeVar
 import typer
 
 _Result = TypeVar("_Result")
+_Command = TypeVar("_Command", bound=Callable[..., Any])
 
 # One entry for each field of ReadOptions, which is too slow to import for --help.
 _FLAGS: dict[str, tuple[Any, str, str]] = {
@@ -52,18 +53,30 @@ def reads_table(command: Callable[..., _Result]) -> Callable[..., _Result]:
         return command(instance, **arguments)
 
     file = Annotated[Path, typer.Argument(metavar="FILE", help=_FILE_HELP, readable=False)]
-    parameters = [
-        inspect.Parameter("file", inspect.Parameter.POSITIONAL_OR_KEYWORD, annotation=file),
-        *_own_parameters(command),
-        *(_flag(name, *entry) for name, entry in _FLAGS.items()),
-    ]
-    vars(with_file)["__signature__"] = inspect.Signature(parameters)
-    with_file.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
-    return with_file
+    first = inspect.Parameter("file", inspect.Parameter.POSITIONAL_OR_KEYWORD, annotation=file)
+    return _with_flags(with_file, [first, *_own_parameters(command)])
+
+
+def takes_reading_flags(command: Callable[..., _Result]) -> Callable[..., _Result]:
+    """Turn a command's first parameter, `reading`, into the flags; it gets those that were set."""
+
+    @functools.wraps(command)
+    def with_reading(**arguments: Any) -> _Result:
+        flags = {name: arguments.pop(name, None) for name in _FLAGS}
+        return command({k: v for k, v in flags.items() if v not in (None, [])}, **arguments)
+
+    return _with_flags(with_reading, _own_parameters(command))
+
+
+def _with_flags(command: _Command, parameters: list[inspect.Parameter]) -> _Command:
+    parameters = [*parameters, *(_flag(name, *entry) for name, entry in _FLAGS.items())]
+    vars(command)["__signature__"] = inspect.Signature(parameters)
+    command.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return command
 
 
 def _own_parameters(command: Callable[..., Any]) -> list[inspect.Parameter]:
-    """The parameters after `instance`, whose own annotation may name a type not yet imported."""
+    """The parameters after the first, whose own annotation may name a type not yet imported."""
     return list(inspect.signature(command).parameters.values())[1:]
 
 

@@ -57,7 +57,7 @@ def is_corner(heading: str) -> bool:
 
 def is_total(name: str) -> bool:
     totals = "(?:grand |sub ?|row |column )?totals?|sum|average|avg|mean|summe|gesamt|totaal|totale"
-    return _says(name, f"(?:{totals})(?: costs?)?")
+    return _says(name, f"(?:{totals})(?: costs?)?|total [a-z]+")
 
 
 def is_place(heading: str) -> bool:

@@ -144,9 +144,12 @@ def _check_is_header(
             f"{spelled(names='none')} if the table has no names, {spelled(names='header')} if "
             f"only the chores have, or {spelled(names='both')}."
         )
-    if not _all_values(header[1:], options) or is_corner(header[0]):
+    # One mistyped cost does not turn an agent's row into a header.
+    numbers = [cell for cell in header[1:] if cell and is_value(cell, options)]
+    words = sum(map(bool, header[1:])) - len(numbers)
+    if words >= len(numbers) or is_corner(header[0]):
         return
-    if not _stand_out(list(filter(None, header[1:])), grid):
+    if not _stand_out(numbers, grid):
         raise InputError(
             f"{where} ({quoted(header[:4])}) could be a header or an agent's row; give "
             f"{spelled(names='both')} if it names the chores, or {spelled(names='column')} if the "

@@ -3,7 +3,6 @@
 import csv
 import io
 import json
-import os
 from pathlib import Path
 
 from ...core.errors import InputError
@@ -28,8 +27,6 @@ def write_instance(instance: Instance, path: PathLike) -> None:
             f"{path}: a table cannot keep these names, as one has spaces around it, holds a "
             "control character or reads as a total; save the instance as .json."
         )
-    if not os.path.isdir(path.parent):
-        raise InputError(f"{path} cannot be written: there is no folder {path.parent}.")
     with atomic_writer(path) as file:
         file.write(data)
 

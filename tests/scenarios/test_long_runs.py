@@ -5,7 +5,9 @@ import os
 import signal
 import subprocess
 import sys
+from functools import partial
 
+import numpy as np
 import pytest
 
 from chorelab.core import InputError
@@ -16,12 +18,16 @@ STUDY = Scenario(instances=16, agents=[2, 3], chores=6)
 TABLES = ("results.csv", "summary.csv", "failures.csv")
 SCENARIO = 'instances = 32\nagents = 2\nchores = 4\nmechanisms = ["mine", "random-decline"]\n'
 PLUGIN = """
-import os
+import functools, os
 from pathlib import Path
 from sibling_of_the_plugin import play
 
+@functools.cache
+def chatter(times):
+    return "chatter" if times == 0 else chatter(times - 1)
+
 def mine(rankings):
-    print("chatter")
+    print(chatter(2))
     # With TRAP set, the process signals itself once, as soon as some work has been saved.
     trap = Path(os.environ.get("TRAP", "/"))
     if trap.is_file() and len(list(trap.parent.glob("out/.pieces/*.json"))) >= 3:
@@ -84,6 +90,32 @@ def test_the_same_command_continues_after_a_signal(with_plugin, tmp_path, cli, n
     assert tables(tmp_path / "out") == with_plugin[1]
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
+def test_workers_end_with_a_killed_run(tmp_path):
+    (tmp_path / "study.toml").write_text(SCENARIO.replace("32", "100000"))
+    (tmp_path / "mine.py").write_text("def mine(r):\n    print('at work')\n    return [0] * 4")
+    command = "-m chorelab run study.toml --plugin mine.py --out out --jobs 2"
+    with subprocess.Popen(
+        [sys.executable, *command.split()], cwd=tmp_path, stderr=subprocess.PIPE, text=True
+    ) as parent:
+        assert "at work\n" in parent.stderr
+        parent.kill()
+        parent.communicate(timeout=120)  # the pipe closes only when every worker has gone
+    assert parent.returncode == -signal.SIGKILL
+
+
+@pytest.mark.parametrize("name", TABLES)
+def test_a_damaged_table_is_not_trusted(tmp_path, name):
+    run("paper-example", tmp_path)
+    whole = (tmp_path / name).read_bytes()
+    (tmp_path / name).write_bytes(whole.replace(b"\r\n", b"\n"))  # as git may check it out
+    assert len(load_results(tmp_path).results) == 8
+    (tmp_path / name).write_bytes(whole[:-9])
+    for attempt in (partial(load_results, tmp_path), partial(run, "paper-example", tmp_path)):
+        with pytest.raises(InputError, match=f"{name} has changed.*--overwrite"):
+            attempt()
+
+
 @pytest.mark.parametrize("failing_write", [1, 5, 34, 35, 36, 37])
 def test_a_full_disk_loses_nothing(expected, tmp_path, monkeypatch, failing_write):
     writes = []
@@ -143,6 +175,31 @@ def test_changed_data_or_code_is_another_study(tmp_path, cli):
         result = cli(*arguments)
         assert result.exit_code == (2 if changed else 0)
         assert not changed or "other data or code" in result.stderr
+
+
+SHIFT = 0
+
+
+def shifted(rankings, shifts=(0,)):
+    return (np.arange(rankings.shape[1]) + shifts[0] + SHIFT) % len(rankings)
+
+
+@pytest.mark.parametrize("change", ["argument", "array", "default", "global", "lambda"])
+def test_a_changed_value_behind_a_function_is_another_study(tmp_path, monkeypatch, change):
+    before, after = {
+        "argument": [partial(shifted, shifts=[k]) for k in (0, 1)],
+        "array": [partial(shifted, shifts=np.arange(5000) == k) for k in (2000, 2001)],
+        "lambda": [lambda r: shifted(r), lambda r: 1 - shifted(r)],
+    }.get(change, [shifted, shifted])
+    study = Scenario(instances=1, agents=2, chores=3, mechanisms=before)
+    run(study, tmp_path)
+    run(study, tmp_path, progress=pytest.fail)
+    if change == "default":
+        monkeypatch.setattr(shifted, "__defaults__", ((1,),))
+    if change == "global":
+        monkeypatch.setitem(globals(), "SHIFT", 1)
+    with pytest.raises(InputError, match="other data or code"):
+        run(study.replace(mechanisms=after), tmp_path)
 
 
 def test_a_folder_in_use_is_left_alone(tmp_path):

@@ -137,3 +137,22 @@ def test_any_file_gives_a_plan_or_our_own_error(tmp_path_factory, content):
         assert make_plan(load_scenario(path)).sizes
     except InputError as error:
         assert str(error)
+
+
+def test_the_default_generator_takes_parameters_and_a_sweep_may_supply_one(tmp_path):
+    text = SIZES + 'mechanisms = "picking-sequence"\n[costs]\nlow = 1\nhigh = 1\n'
+    text += "[sweep]\npicking-sequence.order = [[1, 2], [1]]"
+    assert run(write(tmp_path, text)).summary.worst_ratio.tolist() == [1, 2]
+
+
+@pytest.mark.parametrize(
+    ("table", "message"),
+    [
+        ("Ann,1,2O,3\nBo,2,1,4\nCy,1,1,2\n", "could be a header or an agent's row"),
+        ("name,a,b,Total hours\nAnn,1,2,3\nBo,2,2,4\n", "looks like a column of totals"),
+    ],
+)
+def test_a_doubtful_table_stops_the_run(tmp_path, table, message):
+    (tmp_path / "costs.csv").write_text(table)
+    with pytest.raises(InputError, match=message):
+        run(tmp_path / "costs.csv")

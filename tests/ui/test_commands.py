@@ -1,3 +1,5 @@
+import os
+import subprocess
 import sys
 from importlib.metadata import version
 
@@ -156,3 +158,27 @@ def test_names_are_neither_markup_nor_control_codes(cli, tmp_path, command):
     path.write_text('{"[/bold]:smile:": [1, 2, 3, 4], "a\\u001b[2Jb": [3, 2, 4, 1]}')
     shown = cli(*command.split(), path).stdout
     assert "[/bold]:smile:" in shown and "a\\x1b[2Jb" in shown and "\x1b" not in shown
+
+
+def test_a_plugin_is_told_when_a_built_in_name_hides_its_own(cli, plugin):
+    plugin.write_text("def round_robin(rankings): return [0]")
+    assert "round_robin is left out" in cli("list", "--plugin", plugin).stderr
+
+
+def test_run_takes_the_reading_flags(cli, tmp_path):
+    path = tmp_path / "ratings.csv"
+    path.write_text("who,a,b\nAnn,5,1\nBo,1,5\n")
+    assert "--values ratings" in cli("run", path, "--out", tmp_path / "out").stderr
+    ran = cli("run", path, "--values", "ratings", "--out", tmp_path / "out", "--json")
+    assert ran.json["summary"][0]["worst_ratio"] == 0
+    assert "reads no file" in cli("run", "paper-example", "--values", "ratings").stderr
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX pipes")
+def test_a_closed_pipe_does_not_read_as_a_violation():
+    reader, writer = os.pipe()
+    os.close(reader)
+    command = [sys.executable, "-m", "chorelab", "list"]
+    done = subprocess.run(command, stdout=writer, stderr=subprocess.PIPE)
+    os.close(writer)
+    assert (done.returncode, done.stderr) == (141, b"")

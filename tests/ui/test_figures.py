@@ -39,7 +39,7 @@ def test_instance_plots_show_the_instance():
     assert len(drawn(plot_costs, Allocation(INSTANCE, [0, 0, 1, 1])).patches) == 4
     bars = drawn(plot_share, [3, 1, 1, 1], maximin_share([3, 1, 1, 1], 2)).patches
     assert sorted(bar.get_height() for bar in bars) == [1, 1, 1, 3]
-    model = ChoreModel(INSTANCE, "round-robin")
+    model = ChoreModel("round-robin", INSTANCE)
     model.play()
     assert drawn(plot_play, model).lines[1].get_ydata().tolist()[:2] == [5, 3]
 

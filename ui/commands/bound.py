@@ -36,5 +36,5 @@ def bound(
     if not all(own.exact for own in result.agents):
         note("A ratio that is not exact may narrow with a higher --time-limit.")
     if out is not None:
-        write_instance(result.instance(), out)
+        write_instance(result.instance, out)
         note(f"Saved the worst costs to {out}.")

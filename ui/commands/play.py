@@ -73,7 +73,7 @@ def play(
     if len(spec.behaviours) > n:
         raise InputError(f"There are {len(spec.behaviours)} behaviours for {n} agents.")
     budget = chosen_budget(states, calls)
-    model = ChoreModel(instance, chosen, **spec.model_arguments(n, seed), seed=seed, budget=budget)
+    model = ChoreModel(chosen, instance, **spec.model_arguments(n, seed), seed=seed, budget=budget)
     found = pure_equilibria(chosen, instance, strategic=model.strategic) if equilibria else None
     with progress("Playing") as update:
         while model.ending is None:

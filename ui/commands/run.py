@@ -1,15 +1,18 @@
 """`chorelab run`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from ..console import note, progress
 from ..options import AsJson, Plugins, load_plugins
+from ..table_options import takes_reading_flags
 
 
+@takes_reading_flags
 def run(
+    reading: dict[str, Any],
     scenario: Annotated[
         str,
         typer.Argument(
@@ -39,10 +42,11 @@ def run(
 
     load_plugins(plugins)
     out = out or Path("results", Path(scenario).stem)
+    study = scenarios.load_scenario(scenario, **reading) if reading else scenario
     try:
         with progress("Instances") as update:
             results = scenarios.run(
-                scenario, out, seed=seed, jobs=jobs, scheduler=scheduler,
+                study, out, seed=seed, jobs=jobs, scheduler=scheduler,
                 overwrite=overwrite, progress=update,
             )  # fmt: skip
     except KeyboardInterrupt:

@@ -44,7 +44,7 @@ class WatchedModel(ChoreModel):
         self.fault, self._closed = "", closed
         with self._ending_at_a_fault():
             super().__init__(
-                game.instance, game.mechanism, behaviour, activation=activation, start=start,
+                game.mechanism, game.instance, behaviour, activation=activation, start=start,
                 max_rounds=_MAX_ROUNDS, budget=INTERACTIVE_BUDGET,
             )  # fmt: skip
 
@@ -151,12 +151,11 @@ def _round(model: WatchedModel) -> Any:
 
 def _row(model: ChoreModel, agent: int) -> dict[str, Any]:
     now, best = model.current, model.current.best_responses[agent]
-    standing = "" if best.exact else "≥ " if best.standard_error is None else "≈ "
     return {
         "agent": printable(model.instance.agents[agent]),
         "report": printable(listing(model.instance.chore_names(now.reports[agent]))),
         "lying": now.distances[agent] > 0,
         "cost": number(now.costs[agent]),
         "truthful": number(model.truthful.costs[agent]),
-        "regret": standing + number(now.regrets[agent]),
+        "regret": best.qualified(now.regrets[agent]),
     }

@@ -57,8 +57,9 @@ def test_names_that_a_table_would_lose_go_to_json(tmp_path):
     assert [path.name for path in tmp_path.iterdir()] == ["t.json"]
 
 
-@pytest.mark.parametrize("name", ["t.xlsx", "missing/t.csv"])
+@pytest.mark.parametrize("name", ["t.xlsx", "a-file/t.csv"])
 def test_paths_that_cannot_be_written(tmp_path, name):
+    (tmp_path / "a-file").touch()
     with pytest.raises(InputError, match=Path(name).name):
         write_instance(SAMPLE, tmp_path / name)
 
