@@ -63,13 +63,13 @@ def own_calls(n: int, m: int) -> float:
 
 def overhead() -> None:
     table(
-        "Proofs for a plain function",
+        "Proofs for a plain function, the median of 5",
         ["Size", "Profiles", "Its own calls (s)", "check (s)", "Ratio"],
     )
     for n, m in [(3, 4), (4, 4), (2, 6), (3, 5)]:
-        result, seconds = timed(partial(check, in_runs, n, m))
+        runs = [(*timed(partial(check, in_runs, n, m)), own_calls(n, m)) for _ in range(5)]
+        result, seconds, own = sorted(runs, key=lambda run: run[1] / run[2])[2]
         assert result.verdict == "holds"
-        own = own_calls(n, m)
         row(
             f"{n}×{m}", f"{result.profiles:,}", *(f"{x:.2f}" for x in (own, seconds, seconds / own))
         )

@@ -12,8 +12,10 @@ from ...core.rankings import is_tie_break, tie_levels
 from .picking_kernel import FIELDS, cheapest_bundle
 
 _MEMORY_BYTES = 700_000_000
-# Words of state that the first pass may touch: it cannot be interrupted, so it must be brief.
-_FIRST_PASS_WORDS = 2**22
+# A narrow first pass is nearly free, and the lie that it finds prunes most of the next one.
+_FIRST_WIDTH = 4
+# Words of state that a pass may touch without a thread of its own, on which Ctrl-C could reach it.
+_BRIEF_PASS_WORDS = 2**22
 _WIDENING = 16
 _ANY_RANKING = np.empty(0, dtype=np.int64)
 
@@ -33,13 +35,14 @@ class _Search:
         row_words = FIELDS + 2 * ((m + 63) // 64)
         # Two layers of twice the width each, one more while a layer grows, and the hash table.
         widest = max(1, _MEMORY_BYTES // (8 * (5 * row_words + 6)))
-        width = first_width = max(1, min(widest, _FIRST_PASS_WORDS // (m * row_words)))
+        brief = max(1, min(widest, _BRIEF_PASS_WORDS // (m * row_words)))
+        width = min(_FIRST_WIDTH, brief)
         problem = (self.order, self.rankings, self.agent, self.place, self.costs, classes)
         best = None
         while True:
             one_pass = partial(cheapest_bundle, *problem, ceiling, width, self.states_left)
             try:
-                found = one_pass(stop_flag()) if width == first_width else run_stoppable(one_pass)
+                found = one_pass(stop_flag()) if width <= brief else run_stoppable(one_pass)
             except MemoryError:
                 return ceiling, best, False
             cost, bundle, least_dropped, visited = found
@@ -48,7 +51,7 @@ class _Search:
             self.states_left -= visited
             if least_dropped >= ceiling or self.states_left <= 0 or width == widest:
                 return ceiling, best, least_dropped >= ceiling
-            width = min(widest, width * _WIDENING)
+            width = brief if width < brief else min(widest, width * _WIDENING)
 
 
 def best_picking_report(

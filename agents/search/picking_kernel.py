@@ -5,7 +5,7 @@ unnamed until another agent reaches for a chore, which he then either takes or f
 took already. A state is the set of chores known to be gone; at the end she has all the others.
 
 Chores go by their place in her true ranking, so `costs` ascends. A state is one row of integers:
-the four fields below, then one bit a chore for "gone", then one for "gone to her".
+the five fields below, then one bit a chore for "gone", then one for "gone to her".
 """
 
 import numpy as np
@@ -18,8 +18,10 @@ _BOUND = 0
 # Those cheapest free chores are the ones before this place.
 _EDGE = 1
 _NAMED = 2
-_HASH = 3
-_GONE = 4
+# The chore that the last picker took.
+_LAST = 3
+_HASH = 4
+_GONE = 5
 
 FIELDS = _GONE
 NEVER = 2**63 - 1
@@ -157,6 +159,9 @@ def _expand(
                     for field in range(size):
                         following[row, field] = state[field]
                     following[row, _BOUND], following[row, _EDGE] = bound, edge
+                    following[row, _LAST] = chore
+                elif following[row, _LAST] == chore:
+                    break  # a state as good stood here before, and has tried all that follows
 
             if not she_may:
                 break

@@ -118,7 +118,7 @@ def test_large_sizes_agree_with_the_programme_in_plain_python(n, m):
 
 def test_narrow_passes_widen_to_the_same_answer(monkeypatch):
     expected = [best_response(RoundRobin(), uniform(seed, 4, 60), 1).gain for seed in range(8)]
-    monkeypatch.setattr(picking, "_FIRST_PASS_WORDS", 1)
+    monkeypatch.setattr(picking, "_BRIEF_PASS_WORDS", 1)
     lies = [best_response(RoundRobin(), uniform(seed, 4, 60), 1) for seed in range(8)]
     assert [(lie.gain, lie.exact) for lie in lies] == [(gain, True) for gain in expected]
 
