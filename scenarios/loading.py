@@ -70,7 +70,7 @@ def _read_toml(path: Path) -> dict[str, Any]:
     try:
         if path.stat().st_size > _MAX_SCENARIO_BYTES:
             raise InputError(f"A scenario file is limited to {_MAX_SCENARIO_BYTES:,} bytes.")
-        text = decode_text(path.read_bytes())
+        text = decode_text(path.read_bytes(), encoding="utf-8")  # or as its byte-order mark says
         return tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n"))
     except OSError as error:
         raise InputError(f"It cannot be read: {error.strerror}.") from None

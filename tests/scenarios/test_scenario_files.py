@@ -35,6 +35,11 @@ def test_a_byte_order_mark_and_letter_case_change_nothing(tmp_path, encoding):
     )
 
 
+def test_a_legacy_code_page_is_not_guessed(tmp_path):
+    with pytest.raises(InputError, match="save it as UTF-8"):
+        load_scenario(write(tmp_path, SIZES + 'name = "Дом"', "cp1251"))
+
+
 def test_a_file_is_found_beside_the_scenario_and_takes_reading_options(tmp_path):
     (tmp_path / "data").mkdir()
     (tmp_path / "data" / "form.csv").write_text(
