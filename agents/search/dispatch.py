@@ -76,11 +76,10 @@ def find_best_response(
 
 
 def regret(profile: Profile, best: BestResponse, costs: Array, budget: Budget) -> float:
-    """What the agent would save by changing from her report in `profile` to `best`."""
+    """What she would save by changing from her report in `profile` to `best`, her reply to it."""
     agent = best.agent
     if profile.outcome.draws is None:
-        changed = profile.with_report(agent, np.array(best.report))
-        return max(profile.outcome.saving_with(changed.outcome, agent, costs), 0)
+        return max(profile.outcome.saving_with(best._after, agent, costs), 0)
     seed = derive_seed(profile.seed, "regret", agent)
     confirmed = _confirm(profile, agent, costs, np.array(best.report), budget.calls, seed)
     return confirmed[0].cost(agent, costs) - confirmed[1].cost(agent, costs) if confirmed else 0.0
