@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .arrays import Array, IntArray, frozen
+from .arrays import Array, FloatArray, IntArray, frozen
 from .costs import is_cheaper, saving
 from .display import Tabular, listing, number
 from .errors import InputError
@@ -36,6 +36,13 @@ def bundle_of(owners: IntArray, agent: int) -> tuple[int, ...]:
 def bundle_cost(costs: Array, owners: IntArray, agent: int) -> float:
     """What `agent` pays under her `costs`: an int if they are integers."""
     return np.add.reduce(costs[owners == agent]).item()
+
+
+def frequencies(draws: IntArray, n_agents: int) -> FloatArray:
+    """The share of draws in which agent i got chore j."""
+    count, m = draws.shape
+    cells = np.bincount((draws * m + np.arange(m)).ravel(), minlength=n_agents * m)
+    return cells.reshape(n_agents, m) / count
 
 
 def validated_owners(owners: Any, n_agents: int, n_chores: int) -> IntArray:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ..core.allocation import frequencies
 from ..core.arrays import Array, FloatArray
 from ..core.errors import MechanismError
 
@@ -50,9 +51,7 @@ def compare_with_draws(
 ) -> tuple[FloatArray, FloatArray]:
     """The frequencies in `count` draws and the stated chances, unless they clearly disagree."""
     stated = guarded.probabilities(reports)
-    seen = np.zeros(stated.shape)
-    np.add.at(seen, (guarded.draws(reports, rng, count), np.arange(guarded.n_chores)), 1)
-    seen /= count
+    seen = frequencies(guarded.draws(reports, rng, count), guarded.n_agents)
     if (cell := too_surprising(seen, stated, count)) is not None:
         guarded.blame(
             f"states a probability of {stated[cell]:.4g} that agent {cell[0]} gets chore "

@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from ...core.allocation import bundle_cost
+from ...core.allocation import bundle_cost, frequencies
 from ...core.arrays import Array, FloatArray, IntArray, frozen, with_row
 from ...core.costs import cost_vector, saving, validated_table
 from ...core.errors import InputError
 from ...core.rankings import rank, validated_rankings
 from ...mechanisms.guard import GuardedMechanism
-from .sampling import common_draws, frequencies
+from .sampling import common_draws
 
 _ESTIMATE_DRAWS = 400
 _SAME_CHANCE = 1e-13

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...core.arrays import Array, FloatArray, IntArray
+from ...core.arrays import Array, IntArray
 from ...mechanisms.guard import GuardedMechanism
 
 # Shares of her wealth that the bettor of `gain_p_value` stakes; the test averages over them.
@@ -30,13 +30,6 @@ def sampled_costs(
 ) -> Array:
     """What `agent` pays in each of the `common_draws`."""
     return costs_by_draw(common_draws(mechanism, reports, seed, count), agent, costs)
-
-
-def frequencies(draws: IntArray, n_agents: int) -> FloatArray:
-    """The share of draws in which agent i got chore j."""
-    count, m = draws.shape
-    cells = np.bincount((draws * m + np.arange(m)).ravel(), minlength=n_agents * m)
-    return cells.reshape(n_agents, m) / count
 
 
 def gain_p_value(gains: Array, most_lost: float) -> float:
