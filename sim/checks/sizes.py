@@ -66,8 +66,11 @@ def plan_sizes(
 
 
 def _open_chores(n_agents: int | None, takes_costs: bool) -> list[int]:
-    n = min(_AGENTS) if n_agents is None else int(n_agents)
-    return sorted({*[1] * takes_costs, *_CHORES, n + 1, n + 2, 2 * n, 2 * n + 1})
+    chores = {1, *_CHORES} if takes_costs else set(_CHORES)
+    if n_agents is not None:
+        n = int(n_agents)
+        chores |= {n + 1, n + 2, 2 * n, 2 * n + 1}
+    return sorted(chores)
 
 
 def _share_out(inquiries: list[Inquiry], whole: float) -> None:
