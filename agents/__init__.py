@@ -1,22 +1,5 @@
 """Mesa agents with private costs, their behaviours, and the search for a best misreport."""
 
-from .agent import StrategicAgent
-from .behaviour import Behaviour, BestResponder, Truthful
-from .believer import Believer
-from .learner import Learner
-from .respond import best_response
-from .search import BestResponse, Budget
-from .view import View
+import lazy_loader
 
-__all__ = [
-    "Behaviour",
-    "Believer",
-    "BestResponder",
-    "BestResponse",
-    "Budget",
-    "Learner",
-    "StrategicAgent",
-    "Truthful",
-    "View",
-    "best_response",
-]
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -9,7 +9,7 @@ import numpy as np
 from ..core.arrays import Array, frozen
 from ..core.errors import InputError
 from ..core.seeds import derive_seed
-from ..mechanisms.guard import GuardedMechanism
+from ..mechanisms.guard.guarded import GuardedMechanism
 from .behaviour import Behaviour, is_honest
 from .search import BestResponse, Budget, Profile
 from .search.profile import truthful_report, validated_report

@@ -11,8 +11,8 @@ from ..core.compiled import kernel
 from ..core.errors import InputError
 from ..core.instance import Instance
 from ..core.limits import MAX_CELLS
-from ..mechanisms.guard import GuardedMechanism
-from ..mechanisms.picking import picks_and_owners
+from ..mechanisms.contract.picking import picks_and_owners
+from ..mechanisms.guard.guarded import GuardedMechanism
 from .search.dispatch import exact_cost
 from .search.sampling import sampled_costs
 

@@ -5,8 +5,8 @@ from typing import Any
 
 from ..core.instance import Instance, as_instance
 from ..core.limits import whole_number
-from ..mechanisms.base import MechanismLike
-from ..mechanisms.guard import guard
+from ..mechanisms.contract.base import MechanismLike
+from ..mechanisms.guard.guarded import guard
 from .search import DEFAULT_BUDGET, BestResponse, Budget, Profile, find_best_response
 from .search.profile import validated_reports
 from .search.response import as_observed

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..core.arrays import Array
-from ..mechanisms.guard import GuardedMechanism
+from ..mechanisms.guard.guarded import GuardedMechanism
 from .search import BestResponse, Budget, Profile, find_best_response
 from .search.dispatch import regret
 from .search.profile import validated_report

@@ -1,19 +1,5 @@
 """Instances, allocations, the maximin share and errors."""
 
-from .allocation import Allocation
-from .costs import RELATIVE_TOLERANCE
-from .errors import ChorelabError, InputError, MechanismError
-from .instance import Instance
-from .share import Share, maximin_share, maximin_shares
+import lazy_loader
 
-__all__ = [
-    "RELATIVE_TOLERANCE",
-    "Allocation",
-    "ChorelabError",
-    "InputError",
-    "Instance",
-    "MechanismError",
-    "Share",
-    "maximin_share",
-    "maximin_shares",
-]
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -9,7 +9,7 @@ from types import ModuleType
 from typing import Any
 
 from ..core.errors import InputError, suggest
-from .base import Mechanism
+from .contract.base import Mechanism
 from .registry import BUILT_IN, canonical, get_mechanism, is_mechanism_class, register_mechanism
 
 

@@ -8,17 +8,17 @@ from importlib.metadata import EntryPoint, entry_points
 from typing import Any
 
 from ..core.errors import ChorelabError, InputError, suggest
-from .base import Mechanism, MechanismLike
-from .consecutive_pick import ConsecutivePick
-from .four_agent_sequence import FourAgentSequence
-from .function import FunctionMechanism
-from .hffd import HFFD
-from .min_cost import MinCost
-from .picking import PickingSequence
-from .random_decline import RandomDecline
-from .round_robin import RoundRobin
-from .sesqui_round_robin import SesquiRoundRobin
-from .uniform_random import UniformRandom
+from .builtin.consecutive_pick import ConsecutivePick
+from .builtin.four_agent_sequence import FourAgentSequence
+from .builtin.hffd import HFFD
+from .builtin.min_cost import MinCost
+from .builtin.picking_sequence import PickingSequence
+from .builtin.random_decline import RandomDecline
+from .builtin.round_robin import RoundRobin
+from .builtin.sesqui_round_robin import SesquiRoundRobin
+from .builtin.uniform_random import UniformRandom
+from .contract.base import Mechanism, MechanismLike
+from .contract.function import FunctionMechanism
 
 ENTRY_POINT_GROUP = "chorelab.mechanisms"
 

@@ -1,22 +1,5 @@
-"""Scenarios, cost generators, file readers, the runner and its results."""
+"""Studies: how one is specified, how it runs, and what it leaves. The paper's claims."""
 
-from .claims import Reproduction, reproduce
-from .generators import get_generator
-from .loading import load_scenario
-from .readers import read_instance, write_instance
-from .results import Results, load_results
-from .runner import run
-from .schema import Scenario
+import lazy_loader
 
-__all__ = [
-    "Reproduction",
-    "Results",
-    "Scenario",
-    "get_generator",
-    "load_results",
-    "load_scenario",
-    "read_instance",
-    "reproduce",
-    "run",
-    "write_instance",
-]
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

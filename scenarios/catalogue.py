@@ -6,8 +6,8 @@ from typing import Any
 from ..agents.registry import known_behaviours
 from ..core.errors import InputError
 from ..mechanisms.registry import find_source, mechanism_names
-from . import generators
-from .loading import built_in_scenarios, load_scenario
+from .spec import generators
+from .spec.loading import built_in_scenarios, load_scenario
 
 Entry = dict[str, Any]
 

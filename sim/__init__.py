@@ -1,28 +1,5 @@
-"""The Mesa model, repeated play, and checks of strategyproofness."""
+"""The Mesa model, repeated play and equilibria."""
 
-from .checks import (
-    CheckResult,
-    Counterexample,
-    assert_strategyproof,
-    check,
-    manipulable_shares,
-    replay,
-)
-from .dynamics import Ending
-from .equilibria import Equilibria, pure_equilibria
-from .measures import Measures
-from .model import ChoreModel
+import lazy_loader
 
-__all__ = [
-    "CheckResult",
-    "ChoreModel",
-    "Counterexample",
-    "Ending",
-    "Equilibria",
-    "Measures",
-    "assert_strategyproof",
-    "check",
-    "manipulable_shares",
-    "pure_equilibria",
-    "replay",
-]
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

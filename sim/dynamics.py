@@ -8,7 +8,7 @@ import numpy as np
 
 from ..agents.search import Profile
 from ..core.errors import InputError, suggest
-from ..mechanisms.picking import picks_and_owners
+from ..mechanisms.contract.picking import picks_and_owners
 
 Activation = Literal["fixed", "random", "simultaneous"]
 Start = Literal["truth", "random", "bluff"]

@@ -14,8 +14,8 @@ from ..core.display import Tabular, listing, number
 from ..core.errors import InputError
 from ..core.instance import Instance, as_instance
 from ..core.rankings import all_rankings
-from ..mechanisms.base import MechanismLike
-from ..mechanisms.guard import GuardedMechanism, guard
+from ..mechanisms.contract.base import MechanismLike
+from ..mechanisms.guard.guarded import GuardedMechanism, guard
 from .dynamics import Reports
 
 MAX_PROFILES = 2_000_000

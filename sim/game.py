@@ -19,9 +19,9 @@ from ..core.errors import InputError
 from ..core.instance import Instance
 from ..core.seeds import derive_seed
 from ..core.share import maximin_share
-from ..mechanisms.base import MechanismLike
-from ..mechanisms.guard import guard
-from ..mechanisms.picking import picks_and_owners
+from ..mechanisms.contract.base import MechanismLike
+from ..mechanisms.contract.picking import picks_and_owners
+from ..mechanisms.guard.guarded import guard
 from .model import DEFAULT_SHARE_STEPS
 
 INTERACTIVE_BUDGET = Budget(states=2_000_000)

@@ -20,8 +20,8 @@ from ..core.instance import Instance, as_instance
 from ..core.limits import whole_number
 from ..core.seeds import derive_seed
 from ..core.share import Share, maximin_shares
-from ..mechanisms.base import MechanismLike
-from ..mechanisms.guard import GuardedMechanism, guard
+from ..mechanisms.contract.base import MechanismLike
+from ..mechanisms.guard.guarded import GuardedMechanism, guard
 from . import dynamics
 from .dynamics import Activation, Ending, Start
 from .measures import Estimate, Measures

@@ -1,23 +1,24 @@
 """The manual's examples run, its links lead somewhere, and its reference is complete."""
 
 import csv
-import importlib
 import re
 import shlex
+import sys
 import tomllib
 from pathlib import Path
 
 import pytest
 import typer
+from release.surface import BLOCK, examples_in, run_examples
 
+import chorelab
 from chorelab.scenarios import Scenario, run
-from chorelab.scenarios.play_spec import PlaySpec
-from chorelab.scenarios.schema import BudgetSpec
+from chorelab.scenarios.spec.play import PlaySpec
+from chorelab.scenarios.spec.schema import BudgetSpec
 from chorelab.ui.cli import app
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
-BLOCK = re.compile(r"(?:^<!-- ([^\n]*?) -->\n)?^```(\w*)\n(.*?)^```", re.M | re.S)
 
 
 def text(name):
@@ -29,20 +30,13 @@ def test_examples_run(page, cli, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.syspath_prepend(tmp_path)  # before any mine.py that another test has loaded
     monkeypatch.setattr("chorelab.mechanisms.registry._registered", {})
-    namespace = {"__name__": "example"}
-    for remark, language, code in BLOCK.findall(page.read_text(encoding="utf-8")):
-        named = re.fullmatch(r"file: (\S+)", remark) or re.match(r"# ([\w-]+\.\w+)\n", code)
-        if remark == "not run":
-            continue
-        if named:
-            Path(named[1]).write_text(code, encoding="utf-8")
-        elif language == "python":
-            exec(compile(code, page.name, "exec"), namespace)
-        elif language == "sh":
-            for line in code.replace("\\\n", " ").splitlines():
-                if line.startswith("chorelab "):
-                    result = cli(*shlex.split(line, comments=True)[1:])
-                    assert result.exit_code in (0, 1), f"{line}\n{result.stderr}"
+    monkeypatch.delitem(sys.modules, "mine", raising=False)
+
+    def run_command(line):
+        result = cli(*shlex.split(line, comments=True)[1:])
+        assert result.exit_code in (0, 1), f"{line}\n{result.stderr}"
+
+    run_examples(examples_in(page), run_command)
 
 
 @pytest.mark.parametrize("page", [*PAGES, ROOT / "notebooks" / "README.md"], ids=lambda p: p.name)
@@ -61,11 +55,9 @@ def test_the_readme_lists_every_page():
     assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []
 
 
-@pytest.mark.parametrize("folder", ["core", "mechanisms", "agents", "sim", "scenarios", "ui"])
-def test_every_public_name_is_documented(folder):
-    module, page = importlib.import_module(f"chorelab.{folder}"), text("python.md")
-    assert all(hasattr(module, name) for name in module.__all__)
-    assert [name for name in module.__all__ if not re.search(f"`{name}[`(]", page)] == []
+def test_every_public_name_is_documented():
+    page = text("python.md")
+    assert [name for name in chorelab.__all__ if not re.search(f"`{name}[`(]", page)] == []
 
 
 def test_every_command_and_flag_is_documented():

@@ -4,12 +4,15 @@ import importlib
 import subprocess
 import sys
 import tomllib
+from graphlib import TopologicalSorter
 from pathlib import Path
 
 import pytest
 
+import chorelab
+
 ROOT = Path(__file__).resolve().parents[1]
-LAYERS = ["core", "mechanisms", "agents", "sim", "scenarios", "ui"]
+LAYERS = ["core", "files", "mechanisms", "agents", "analysis", "sim", "scenarios", "ui"]
 SOURCES = [path.relative_to(ROOT) for layer in LAYERS for path in (ROOT / layer).rglob("*.py")]
 
 
@@ -29,9 +32,46 @@ def test_a_folder_imports_only_from_those_below_it():
         (str(path), ".".join(name))
         for path in SOURCES
         for name in imported_modules(path)
-        if name[0] == "chorelab" and LAYERS.index(name[1]) > LAYERS.index(path.parts[0])
+        if path.name != "moved.py"
+        and name[0] == "chorelab"
+        and LAYERS.index(name[1]) > LAYERS.index(path.parts[0])
     ]
     assert upward == []
+
+
+def source_of(name):
+    """The file that an import leads to, through the lazy names of a folder too."""
+    folder = Path(*name[1:-1])
+    if (ROOT / folder / "__init__.pyi").exists():
+        for lazy in imported_modules(folder / "__init__.pyi"):
+            if lazy[-1] == name[-1] and len(name) > 2:
+                return source_of(lazy)
+    named = Path(*name[1:])
+    candidates = [f"{named}.py", named / "__init__.py", f"{folder}.py", folder / "__init__.py"]
+    return next(Path(path) for path in candidates if (ROOT / path).exists())
+
+
+def test_there_is_no_import_cycle():
+    """Imports inside functions and for type checking count too."""
+    needs = {
+        path: {source_of(name) for name in imported_modules(path) if name[0] == "chorelab"}
+        for path in SOURCES
+    }
+    assert set(TopologicalSorter(needs).static_order()) >= set(SOURCES)
+
+
+def test_moved_names_are_for_users_only():
+    used = (name for path in SOURCES for name in imported_modules(path) if name[0] == "chorelab")
+    assert [name for name in used if source_of(name).name == "moved.py"] == []
+
+
+def test_one_import_reaches_every_public_name():
+    for layer in LAYERS:
+        package = getattr(chorelab, layer)
+        assert package.__all__
+        for name in package.__all__:
+            assert getattr(chorelab, name) is getattr(package, name)
+            assert name in dir(chorelab)
 
 
 def test_no_gpl_or_test_package_runs_in_the_product():
@@ -58,10 +98,6 @@ def test_help_imports_nothing_heavy():
 )
 def test_examples_in_docstrings(path):
     module = importlib.import_module(".".join(("chorelab", *path.with_suffix("").parts)))
-    public = {
-        name: getattr(package, name)
-        for package in (importlib.import_module(f"chorelab.{layer}") for layer in LAYERS[:-1])
-        for name in package.__all__
-    }
+    public = {name: getattr(chorelab, name) for name in chorelab.__all__}
     result = doctest.testmod(module, extraglobs=public, optionflags=doctest.ELLIPSIS)
     assert result.attempted and not result.failed

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import StrMethodFormatter
 
-from ..core.files import PathLike, atomic_writer
+from ..core.storage import PathLike, atomic_writer
 from ..scenarios.claims import Reproduction
 from .drawing import axes, colours, finish
 

@@ -15,7 +15,7 @@ from matplotlib.figure import Figure
 
 from ..core.display import listing, number
 from ..core.errors import InputError
-from ..core.files import PathLike, write_atomically
+from ..core.storage import PathLike, write_atomically
 from ..scenarios import Results
 from .study_plots import has_curve, plot_summary, plot_tradeoff
 from .summary_rows import distinct_rows

@@ -11,7 +11,7 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from ..core.errors import InputError, suggest
 from ..scenarios import Results
-from ..scenarios.summary import PLAY_MEASURES
+from ..scenarios.results.summary import PLAY_MEASURES
 from .drawing import axes, colours, finish, literal
 from .summary_rows import distinct_rows
 

@@ -44,7 +44,7 @@ def reads_table(command: Callable[..., _Result]) -> Callable[..., _Result]:
 
     @functools.wraps(command)
     def with_file(file: Path, **arguments: Any) -> _Result:
-        from ..scenarios.readers import read_instance
+        from ..files import read_instance
         from .console import note
 
         instance = read_instance(file, **{name: arguments.pop(name, None) for name in _FLAGS})

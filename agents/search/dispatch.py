@@ -10,7 +10,7 @@ from ...core.arrays import Array, with_row
 from ...core.limits import whole_number
 from ...core.rankings import is_tie_break
 from ...core.seeds import derive_seed
-from ...mechanisms.guard import GuardedMechanism
+from ...mechanisms.guard.guarded import GuardedMechanism
 from . import sampling
 from .moves import rankings_are_few
 from .picking import best_picking_report

@@ -11,7 +11,7 @@ from ...core.arrays import Array, FloatArray, IntArray, frozen, with_row
 from ...core.costs import cost_vector, saving, validated_table
 from ...core.errors import InputError
 from ...core.rankings import rank, validated_rankings
-from ...mechanisms.guard import GuardedMechanism
+from ...mechanisms.guard.guarded import GuardedMechanism
 from .sampling import common_draws
 
 _ESTIMATE_DRAWS = 400

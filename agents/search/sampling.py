@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...core.arrays import Array, IntArray
-from ...mechanisms.guard import GuardedMechanism
+from ...mechanisms.guard.guarded import GuardedMechanism
 
 # Shares of her wealth that the bettor of `gain_p_value` stakes; the test averages over them.
 _STAKES = np.array([0.95, *(0.7 * 0.5**power for power in range(9))])

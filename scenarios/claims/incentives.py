@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from ...analysis import check
 from ...core.arrays import FloatArray, IntArray
 from ...mechanisms import Mechanism, RandomDecline
-from ...sim.checks import check
 from .claim import EXACT, Claim, agrees_if, differs_if, joined
 
 

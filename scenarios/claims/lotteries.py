@@ -12,7 +12,7 @@ from ...core import Instance, maximin_share
 from ...core.arrays import IntArray
 from ...core.seeds import derive_seed
 from ...mechanisms import Mechanism, RandomDecline, UniformRandom
-from ...mechanisms.guard import guard
+from ...mechanisms.guard.guarded import guard
 from .claim import EXACT, SAMPLED, Claim, agrees_if
 
 _BATCH = 100

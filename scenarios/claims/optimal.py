@@ -2,9 +2,9 @@
 
 from fractions import Fraction
 
-from ...mechanisms.analysis import Certificate, design
-from ...mechanisms.analysis.worst_costs import endless_upper
-from ...mechanisms.four_agent_sequence import OPENING, PERIOD
+from ...analysis import Certificate, design
+from ...analysis.guarantees.worst_costs import endless_upper
+from ...mechanisms.builtin.four_agent_sequence import OPENING, PERIOD
 from .claim import BOUND, EXACT, Claim, agrees_if
 
 # Who gets the costliest chore, the next, and so on: an opening, then a period for ever. They are

@@ -5,10 +5,10 @@ from fractions import Fraction
 
 import pandas as pd
 
+from ...analysis import bound
+from ...analysis.guarantees.runs import best_quotas
 from ...mechanisms import ConsecutivePick, PickingSequence
-from ...mechanisms.analysis import bound
-from ...mechanisms.analysis.runs import best_quotas
-from ...mechanisms.consecutive_pick import logarithmic_quotas, recurrence
+from ...mechanisms.builtin.consecutive_pick import logarithmic_quotas, recurrence
 from .claim import AGREES, EVIDENCE, EXACT, Claim, agrees_if, differs_if, joined
 
 _MANY_AGENTS = 200_000

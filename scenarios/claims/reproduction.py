@@ -10,8 +10,8 @@ from typing import Any
 import pandas as pd
 
 from ...core.display import Tabular
-from ...core.files import PathLike, write_atomically, write_versioned
 from ...core.limits import whole_number
+from ...core.storage import PathLike, write_atomically, write_versioned
 from ...mechanisms import ConsecutivePick, RandomDecline
 from . import incentives, lotteries, optimal, quotas, sequences
 from .claim import AGREES, FAILS, KNOWN_DIFFERENCE, Claim

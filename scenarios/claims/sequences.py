@@ -5,10 +5,10 @@ from fractions import Fraction
 import numpy as np
 
 from ...agents import best_response
+from ...analysis import bound
+from ...analysis.guarantees.worst_costs import endless_upper
 from ...core import Instance
 from ...mechanisms import PickingMechanism, PickingSequence, RoundRobin, SesquiRoundRobin
-from ...mechanisms.analysis import bound
-from ...mechanisms.analysis.worst_costs import endless_upper
 from .claim import BOUND, EXACT, Claim, agrees_if, differs_if, joined
 
 

@@ -1,8 +1,7 @@
 import numpy as np
 import pytest
 from brute_force import cost_of_every_report, paid, play_order, true_ranking
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
 from chorelab.agents import Budget, best_response
 from chorelab.agents.search import picking

@@ -1,7 +1,6 @@
 import pytest
 from brute_force import paid
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 from chorelab.core import Allocation, InputError, Instance, Share
 

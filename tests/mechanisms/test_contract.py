@@ -5,7 +5,7 @@ import pytest
 
 from chorelab.core import Allocation, Instance
 from chorelab.mechanisms import get_mechanism
-from chorelab.mechanisms.guard import guard
+from chorelab.mechanisms.guard.guarded import guard
 from chorelab.mechanisms.registry import BUILT_IN
 
 SIZES = [(1, 1), (1, 5), (2, 1), (2, 7), (3, 3), (4, 2), (4, 13), (7, 3), (5, 70)]

@@ -7,7 +7,7 @@ import pytest
 
 from chorelab.core import InputError, Instance, MechanismError
 from chorelab.mechanisms import RoundRobin
-from chorelab.mechanisms.fairpyx_adapter import FairpyxAdapter
+from chorelab.mechanisms.builtin.fairpyx_adapter import FairpyxAdapter
 from chorelab.sim import check
 
 COSTS = [[1, 2, 3, 4], [3, 2, 4, 1]]

@@ -5,7 +5,7 @@ import pytest
 
 from chorelab.core import MechanismError
 from chorelab.mechanisms import Mechanism, RandomDecline, RoundRobin
-from chorelab.mechanisms.guard import guard
+from chorelab.mechanisms.guard.guarded import guard
 
 REPORTS = np.array([[0, 1, 2], [2, 1, 0]])
 

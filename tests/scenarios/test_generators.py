@@ -8,7 +8,7 @@ from scipy import stats
 from chorelab.core import InputError, Instance
 from chorelab.core.rankings import swap_distance
 from chorelab.scenarios import get_generator
-from chorelab.scenarios.generators import BUILT_IN
+from chorelab.scenarios.spec.generators import BUILT_IN
 
 
 def draw(name, n, m, seed=0, **parameters):

@@ -12,7 +12,7 @@ import pytest
 
 from chorelab.core import InputError
 from chorelab.scenarios import Scenario, load_results, run
-from chorelab.scenarios.folder import ResultFolder
+from chorelab.scenarios.results.folder import ResultFolder
 
 STUDY = Scenario(instances=16, agents=[2, 3], chores=6)
 TABLES = ("results.csv", "summary.csv", "failures.csv")

@@ -1,11 +1,10 @@
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 from chorelab.core import InputError
 from chorelab.scenarios import load_scenario, run
-from chorelab.scenarios.loading import built_in_scenarios
-from chorelab.scenarios.plan import make_plan
+from chorelab.scenarios.spec.loading import built_in_scenarios
+from chorelab.scenarios.spec.plan import make_plan
 
 SIZES = "instances = 2\nagents = 2\nchores = 4\n"
 

@@ -6,7 +6,7 @@ import pytest
 import typer
 from typer.testing import CliRunner
 
-from chorelab.scenarios.readers import ReadOptions
+from chorelab.files.options import ReadOptions
 from chorelab.ui.table_options import reads_table
 
 

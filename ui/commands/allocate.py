@@ -16,12 +16,12 @@ def allocate(
     as_json: AsJson = False,
 ) -> None:
     """Allocate the chores of a file from truthful reports."""
-    from ...core import Allocation
+    from ... import mechanisms
     from ...core.display import listing, number
-    from ...mechanisms.guard import guard
+    from ...mechanisms.guard.guarded import guard
 
     guarded = guard(chosen_mechanism(mechanism, parameters), instance.n_agents, instance.n_chores)
-    allocation = Allocation(instance, guarded.replay(guarded.truthful_reports(instance), seed))
+    allocation = mechanisms.allocate(guarded, instance, seed)
     if as_json:
         return print_json(
             {

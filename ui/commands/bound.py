@@ -22,9 +22,9 @@ def bound(
     as_json: AsJson = False,
 ) -> None:
     """Compute the worst MMS ratio of a picking sequence, and the costs that reach it."""
+    from ... import analysis
     from ...core.display import table_of
-    from ...mechanisms import analysis
-    from ...scenarios.readers import write_instance
+    from ...files import write_instance
 
     chosen = chosen_mechanism(mechanism, parameters)
     result = analysis.bound(chosen, n_agents, n_chores, time_limit=time_limit)

@@ -52,11 +52,11 @@ def check(
 
     Exit status: 1 if violated, and 0 if it holds or is undecided.
     """
-    from ...sim import checks
+    from ... import analysis
 
     chosen = chosen_mechanism(mechanism, parameters)
     with progress(f"Checking {chosen.name}") as update:
-        result = checks.check(
+        result = analysis.check(
             chosen,
             n_agents,
             n_chores,

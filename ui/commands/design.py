@@ -22,7 +22,7 @@ def design(
     as_json: AsJson = False,
 ) -> None:
     """Find the picking order with the best worst case, and prove that none does better."""
-    from ...mechanisms import analysis
+    from ... import analysis
 
     result = analysis.design(n_agents, n_chores, strategyproof=strategyproof, time_limit=time_limit)
     fields = result.to_dict()

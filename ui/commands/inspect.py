@@ -31,7 +31,8 @@ def inspect(
     as_json: AsJson = False,
 ) -> None:
     """Regenerate one instance of saved results, and examine it."""
-    from ...scenarios import load_results, write_instance
+    from ...files import write_instance
+    from ...scenarios import load_results
     from ..json_fields import game_as_json, lie_as_json
     from ..stories import tell_game, tell_lies
 

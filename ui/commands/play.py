@@ -57,8 +57,8 @@ def play(
 ) -> None:
     """Let the agents adapt their reports, round after round."""
     from ...core import InputError
-    from ...scenarios.play_spec import PlaySpec, refuse_unused_keys
-    from ...scenarios.spec import checked
+    from ...scenarios.spec.keys import checked
+    from ...scenarios.spec.play import PlaySpec, refuse_unused_keys
     from ...sim import ChoreModel, pure_equilibria
     from ..json_fields import equilibria_as_json, game_as_json
     from ..stories import tell_game

@@ -32,13 +32,13 @@ def replay(
 
     Exit status: 0 if it is confirmed, and 1 if not.
     """
+    from ... import analysis
     from ...core import InputError
-    from ...sim import checks
 
     if parameters and mechanism is None:
         raise InputError("Parameters need their mechanism; name it with -m.")
     chosen = None if mechanism is None else chosen_mechanism(mechanism, parameters)
-    example = checks.replay(file, chosen, seed=seed)
+    example = analysis.replay(file, chosen, seed=seed)
     if as_json:
         print_json(example.to_dict())
     else:

@@ -20,7 +20,7 @@ def verify(
 
     Exit status: 0 if it is verified, and 1 if it is rejected or undecided.
     """
-    from ...mechanisms.analysis import Certificate
+    from ...analysis import Certificate
 
     certificate = Certificate.load(file)
     result = certificate.verify(time_limit=time_limit)

@@ -9,10 +9,10 @@ import numpy as np
 
 from ...core import ChorelabError, InputError, Instance
 from ...core.display import printable
+from ...files.reading import read_instance_bytes
 from ...mechanisms import Mechanism, PickingSequence
 from ...mechanisms.registry import BUILT_IN, find_source, get_mechanism, mechanism_names
-from ...scenarios.generators import get_generator
-from ...scenarios.readers import read_instance_bytes
+from ...scenarios.spec.generators import get_generator
 from ...sim.game import Game
 
 MAX_AGENTS = 20

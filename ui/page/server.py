@@ -82,8 +82,7 @@ def serve(listener: socket.socket, on_ready: Callable[[], None]) -> None:
 
 def _application(on_ready: Callable[[], None]) -> Any:
     """Solara's application, less its habit of downloading the assets that it lacks."""
-    from solara.server import settings
-    from solara.server import starlette as solara_server
+    from solara.server import settings, starlette as solara_server
     from starlette.applications import Starlette
     from starlette.routing import Mount
     from starlette.staticfiles import StaticFiles

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from ...core.display import listing, number
 from ...mechanisms import RandomDecline
-from ...mechanisms.guard import GuardedMechanism
+from ...mechanisms.guard.guarded import GuardedMechanism
 from ...mechanisms.registry import BUILT_IN
 from ...sim import ChoreModel
 from ...sim.game import Attempt, Game, Tally

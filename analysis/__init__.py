@@ -1,0 +1,5 @@
+"""Questions about a mechanism over all inputs: its incentives, its guarantee, and the best one."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -1,0 +1,1 @@
+"""How unfair a given mechanism can be."""

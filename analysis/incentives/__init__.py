@@ -1,0 +1,1 @@
+"""Whether a mechanism can be manipulated: proofs, counterexamples, and honest "undecided"s."""

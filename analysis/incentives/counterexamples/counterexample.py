@@ -1,0 +1,47 @@
+"""A replayed claim as users get it: to read, to save and to test."""
+
+import textwrap
+from dataclasses import dataclass
+from typing import Any
+
+from ....core.display import html_table, printable, text_table
+from ....core.storage import PathLike, versioned, write_versioned
+from . import wording
+from .claim import Replayed
+from .saving import FORMAT_VERSION, KIND, fields_of
+
+_WIDTH = 96
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Counterexample(Replayed):
+    """True costs, the truthful `reports`, and `misreports` by which every liar pays less.
+
+    The dicts have the liars' positions as keys. `basis` says what the costs paid are: `exact`,
+    `expected` from a lottery's probabilities, those of one `draw` with `seed`, or `sampled` as
+    a mean of `draws`. One that `replay` did not confirm is false in a condition.
+    """
+
+    def explain(self) -> str:
+        """What happens, in words."""
+        return wording.explanation(self)
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `save` writes, with names for positions."""
+        return versioned(KIND, FORMAT_VERSION, fields_of(self))
+
+    def save(self, path: PathLike) -> None:
+        """Write it as JSON, for `replay`."""
+        write_versioned(path, KIND, FORMAT_VERSION, fields_of(self))
+
+    def __bool__(self) -> bool:
+        return self.confirmed
+
+    def __repr__(self) -> str:
+        return "\n\n".join(
+            textwrap.fill(printable(title), _WIDTH) + text_table("", header, rows)
+            for title, header, rows in wording.tables(self)
+        )
+
+    def _repr_html_(self) -> str:
+        return "".join(html_table(*table) for table in wording.tables(self))

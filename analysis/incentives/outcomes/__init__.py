@@ -1,0 +1,1 @@
+"""Asking a mechanism for its outcomes: on which inputs, in bulk, and whether they are true."""

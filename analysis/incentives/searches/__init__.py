@@ -1,0 +1,1 @@
+"""The ways to look for a violation at one size."""

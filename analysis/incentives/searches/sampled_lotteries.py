@@ -1,0 +1,151 @@
+"""Lotteries that can only be sampled: choose a lie on some draws, and test it on fresh ones."""
+
+import math
+from collections.abc import Callable
+from functools import partial
+from itertools import islice
+from typing import NamedTuple
+
+import numpy as np
+
+from ....agents.search.sampling import common_draws
+from ....core.arrays import Array, FloatArray
+from ..counterexamples.claim import Claim, claim_of
+from ..counterexamples.counterexample import Counterexample
+from ..counterexamples.found_lie import Lie, costs_behind, with_rows
+from ..counterexamples.recompute import recompute
+from ..counterexamples.shrink import closer_lies, distance
+from ..dominance import costs_from_steps, loads
+from ..inquiry import Inquiry
+from ..outcomes.sampled_inputs import Rng, propose_coalition, propose_lies, propose_profile
+from .sampled_profiles import trials
+
+MOST_TESTS = 10
+"""Each test on fresh draws has this share of the error level; the search ends after the last."""
+
+# How many lies enter a round, on how many more draws, and the z-score that lets one go on.
+_ROUNDS = ((12, 12, 0.0), (3, 48, 1.0), (1, 192, 2.5))
+_STEP_HEIGHTS = (0, 1, 2, 4, 8, 16, 32, 64, 128)
+# The chosen lie looks better than it is, so its test gets more draws than it seems to need.
+_SAFETY = 3
+_MOST_SIMPLIFICATIONS = 20
+
+
+class _Entry(NamedTuple):
+    lie: Lie
+    shed: FloatArray
+    """1 where the lie rids a liar of a chore and -1 where it brings one: by liar, draw, chore."""
+
+
+def search_lottery(inquiry: Inquiry, rng: Rng) -> Counterexample | None:
+    tests = 0
+    for _ in trials(inquiry):
+        reports, members = propose_profile(inquiry, rng), propose_coalition(inquiry, rng)
+        winner = _race(inquiry, reports, members, rng)
+        claim = winner and _claim(inquiry, *_simplified(inquiry, winner, rng), rng)
+        if not claim:
+            continue
+        tested = recompute(claim, inquiry.guarded)
+        if tested.confirmed:
+            return tested
+        inquiry.spend(2 * (claim.draws or 0))
+        if (tests := tests + 1) == MOST_TESTS:
+            break
+    return None
+
+
+def _race(inquiry: Inquiry, reports: Array, members: list[int], rng: Rng) -> _Entry | None:
+    """The most promising lie of a few, if it looks promising enough."""
+    proposed = propose_lies(inquiry, reports, members, _ROUNDS[0][0], rng)
+    inquiry.lies += len(proposed)
+    no_draws = np.empty((len(members), 0, reports.shape[1]))
+    field = [_Entry(Lie(reports, with_rows(reports, members, rows)), no_draws) for rows in proposed]
+    promise = partial(_promise, inquiry.guarded.takes_costs)
+    for entrants, count, bar in _ROUNDS:
+        compare = _comparison(inquiry, reports, members, count, rng)
+        field = [_Entry(lie, np.hstack((shed, compare(lie)))) for lie, shed in field[:entrants]]
+        field = sorted((e for e in field if promise(e) > bar), key=promise, reverse=True)
+        if not field:
+            return None
+    return field[0]
+
+
+def _simplified(inquiry: Inquiry, winner: _Entry, rng: Rng) -> _Entry:
+    """A lie nearer to the truth that looks about as good. This must come before the test."""
+    takes_costs, liars = inquiry.guarded.takes_costs, winner.lie.liars
+    compare = _comparison(inquiry, winner.lie.truthful, liars, _ROUNDS[-1][1], rng)
+    bar = max(_ROUNDS[-1][2], 0.7 * _promise(takes_costs, winner))
+    left = min(_MOST_SIMPLIFICATIONS, inquiry.sample_steps() // (4 * _ROUNDS[-1][1]))
+    far, best = partial(distance, takes_costs=takes_costs), None
+    while winner is not best:
+        best = winner
+        nearby = islice(closer_lies(best.lie, takes_costs), inquiry.for_this_size(200))
+        for lie in (lie for lie in nearby if lie.liars == liars and far(lie) < far(best.lie)):
+            if (left := left - 1) < 0:
+                break
+            if _promise(takes_costs, entry := _Entry(lie, compare(lie))) >= bar:
+                winner = entry
+                break
+    return winner
+
+
+def _comparison(
+    inquiry: Inquiry, truthful: Array, members: list[int], count: int, rng: Rng
+) -> Callable[[Lie], FloatArray]:
+    """A function that gives what a lie sheds, on one new set of common draws."""
+    seed = int(rng.integers(2**63))
+
+    def bundles(reports: Array) -> FloatArray:
+        draws = common_draws(inquiry.guarded, reports, seed, count)
+        inquiry.spend(count)
+        return (draws == np.array(members)[:, None, None]).astype(np.float64)
+
+    honest = bundles(truthful)
+    return lambda lie: honest - bundles(lie.lying)
+
+
+def _promise(takes_costs: bool, entry: _Entry) -> float:
+    truths = entry.lie.truthful[entry.lie.liars]
+    return min(_z_score(takes_costs, *pair) for pair in zip(truths, entry.shed, strict=True))
+
+
+def _z_score(takes_costs: bool, truth: Array, shed: FloatArray) -> float:
+    """Of her gain, under the costs that suit the lie best. It only steers the search."""
+    gains = shed @ truth[:, None] / max(1, truth.max()) if takes_costs else loads(shed, truth)
+    return float((gains.sum(axis=0) / np.sqrt((gains**2).sum(axis=0) + 0.1)).max())
+
+
+def _claim(inquiry: Inquiry, lie: Lie, shed: FloatArray, rng: Rng) -> Claim | None:
+    """The lie with costs and a number of draws, all fixed before the test; None if hopeless."""
+    takes_costs = inquiry.guarded.takes_costs
+    costs, slowest = costs_behind(takes_costs, lie.truthful), math.inf
+    for agent, hers in zip(lie.liars, shed, strict=True):
+        if not takes_costs:
+            costs[agent] = _telling_costs(lie.truthful[agent], hers)
+        slowest = min(slowest, _evidence_a_draw(costs[agent], hers))
+    level, most = inquiry.error_level / MOST_TESTS, inquiry.sample_steps() // 5
+    needed = math.log(10 / level)
+    if slowest * most < needed / 2:
+        return None
+    draws, seed = min(most, math.ceil(_SAFETY * needed / slowest)), int(rng.integers(2**31))
+    return claim_of(lie, costs, inquiry.property, seed=seed, draws=draws, error_level=level)
+
+
+def _telling_costs(ranking: Array, shed: FloatArray) -> Array:
+    """The smallest costs under which the gain shows nearly as fast as under any."""
+    m = len(ranking)
+    tallest = int((loads(shed.mean(axis=0), ranking) / np.arange(1, m + 1)).argmax())
+    heights = (*_STEP_HEIGHTS, m * m)
+    options = [costs_from_steps(ranking, 1 + h * (np.arange(m) == tallest)) for h in heights]
+    speeds = [_evidence_a_draw(costs, shed) for costs in options]
+    return next(c for c, speed in zip(options, speeds, strict=True) if speed >= 0.6 * max(speeds))
+
+
+def _evidence_a_draw(costs: Array, shed: FloatArray) -> float:
+    """About how fast the logarithm of the p-value would fall."""
+    gains = shed @ costs / max(1, costs.sum())
+    mean, square = gains.mean(), (gains**2).mean()
+    if mean <= 0:
+        return 0.0
+    stake = min(0.95, mean / square)
+    return float(stake * mean - stake**2 * square / 2)

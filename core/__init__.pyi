@@ -1,0 +1,9 @@
+from .allocation import Allocation as Allocation
+from .costs import RELATIVE_TOLERANCE as RELATIVE_TOLERANCE
+from .errors import (
+    ChorelabError as ChorelabError,
+    InputError as InputError,
+    MechanismError as MechanismError,
+)
+from .instance import Instance as Instance
+from .share import Share as Share, maximin_share as maximin_share, maximin_shares as maximin_shares

@@ -1,0 +1,111 @@
+"""Rows of text cells: what every table format is turned into first."""
+
+from array import array
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from itertools import repeat
+from typing import Literal
+
+from ..core.errors import InputError
+from ..core.limits import MAX_AGENTS, MAX_CELLS, MAX_CHORES, MAX_FILE_BYTES
+from .options import Names
+
+# A row is one string, its cells joined by this. A string for each cell takes 5 to 20 times the
+# memory, and a row in one piece can be searched at the speed of C.
+SEP = "\0"
+# A table may hold a little more than its costs: names, titles and columns to ignore.
+_SPARE = 1_000
+MAX_COLUMNS = max(MAX_AGENTS, MAX_CHORES) + _SPARE
+MAX_ROWS = MAX_CELLS + _SPARE
+MAX_GRID_CELLS = 3 * MAX_ROWS
+
+
+@dataclass
+class Grid:
+    """The rows that are not blank, and what their format says about them."""
+
+    unit: Literal["line", "row", "entry"]
+    """What a message calls a row: a line of text, a row of a sheet or an entry of JSON."""
+    point: Literal["decimal", "likely", "doubtful"] = "decimal"
+    """How sure it is that the point in 1.234 is a decimal mark."""
+    names: Names | None = None
+    """Where the names are, if the format settles that."""
+    captions: list[tuple[str, str]] = field(default_factory=list)
+    """Texts that may say what the numbers mean, each after what it is."""
+    own: bool = False
+    """Whether `write_instance` wrote the file."""
+    rows: list[str] = field(default_factory=list)
+    lines: "array[int]" = field(default_factory=lambda: array("q"))
+    first_column: int = 1
+
+    def fill(self, numbered_rows: Iterable[tuple[int, str]]) -> None:
+        """Take the rows, and stop as soon as they are past a limit."""
+        cells = characters = 0
+        for line, row in numbered_rows:
+            width = row.count(SEP) + 1
+            cells += width
+            characters += len(row)
+            if width > MAX_COLUMNS or cells > MAX_GRID_CELLS or characters > MAX_FILE_BYTES:
+                raise too_large(f"the table, at {self.unit} {line:,},")
+            if len(row) >= width:
+                self.rows.append(row)
+                self.lines.append(line)
+
+    def where(self, row: int) -> str:
+        """A row's place in the file."""
+        return f"{self.unit} {self.lines[row]}"
+
+    def keep_rows(self, wanted: Callable[[int], bool]) -> None:
+        kept = list(filter(wanted, range(len(self.rows))))
+        self.rows = [self.rows[row] for row in kept]
+        self.lines = array("q", (self.lines[row] for row in kept))
+
+    def pop_row(self) -> list[str]:
+        """Take off the first row."""
+        del self.lines[0]
+        return cells_of(self.rows.pop(0))
+
+    def keep_columns(self, columns: list[int]) -> None:
+        """Keep these columns in this order, and pad short rows with empty cells."""
+        width = max(columns) + 1
+        in_place = columns == list(range(width))
+        if in_place and self.is_even(width):
+            return
+        for position, row in enumerate(self.rows):
+            missing = width - row.count(SEP) - 1
+            if missing or not in_place:
+                cells = (row + SEP * missing).split(SEP)
+                self.rows[position] = SEP.join([cells[column] for column in columns])
+
+    def is_even(self, width: int) -> bool:
+        """Whether every row has exactly this many cells."""
+        return set(map(str.count, self.rows, repeat(SEP))) == {width - 1}
+
+    def column(self, position: int) -> list[str]:
+        return [cell_at(row, position) for row in self.rows]
+
+
+def cells_of(row: str) -> list[str]:
+    """A row's cells, without the empty ones at its end."""
+    return row.rstrip(SEP).split(SEP)
+
+
+def cell_at(row: str, position: int) -> str:
+    cells = row.split(SEP, position + 1)
+    return cells[position] if position < len(cells) else ""
+
+
+def width_of(row: str) -> int:
+    """The number of cells up to the last that is filled."""
+    return row.rstrip(SEP).count(SEP) + 1
+
+
+def is_lone_cell(row: str) -> bool:
+    return SEP not in row.strip(SEP)
+
+
+def too_large(what: str) -> InputError:
+    return InputError(
+        f"{what} is past the limits of {MAX_AGENTS:,} agents, {MAX_CHORES:,} chores, "
+        f"{MAX_CELLS:,} cells and {MAX_FILE_BYTES:,} bytes; keep only the part that you need."
+    )

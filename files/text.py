@@ -1,0 +1,81 @@
+"""Bytes as text, whatever their encoding and line ends."""
+
+import codecs
+import re
+from collections.abc import Iterator
+
+from ..core.errors import InputError
+from .options import spelled
+
+# UTF-32 comes first, because its little-endian mark starts with UTF-16's.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_LINE = re.compile(r"[^\r\n]*(?:\r\n?|\n)|[^\r\n]+")
+
+
+def decode_text(data: bytes, *, encoding: str | None = None, notes: list[str] | None = None) -> str:
+    """The text of a file, without its byte-order mark.
+
+    A mark decides; then `encoding`; then UTF-16 if every other byte is zero; then UTF-8. The last
+    resort is Windows-1252, which adds a sentence to `notes`. Errors do not name the file.
+    """
+    marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    known = marked or encoding or _unmarked_utf16(data)
+    try:
+        text = data.decode(known or "utf-8")
+    except UnicodeError as error:
+        if known:
+            at = f" at byte {error.start + 1}" if isinstance(error, UnicodeDecodeError) else ""
+            raise InputError(f"the text is not valid {known}{at}; save it as UTF-8.") from None
+        _refuse_mixed(data)
+        text = _windows_text(data, [] if notes is None else notes)
+    if "\0" in text:
+        raise InputError("this is binary data, not text; save it as UTF-8 text.")
+    # Old DOS programs end a file with Ctrl-Z.
+    return text.lstrip("\ufeff").removesuffix("\x1a")
+
+
+def lines_of(text: str) -> Iterator[str]:
+    """The lines with their ends. Unlike `splitlines`, only CR and LF end one."""
+    return map(re.Match.group, _LINE.finditer(text))
+
+
+def _unmarked_utf16(data: bytes) -> str | None:
+    even, odd = data[:2000:2].count(0), data[1:2000:2].count(0)
+    if max(even, odd) > 4 * min(even, odd) + len(data[:2000]) // 10:
+        return "utf-16-le" if odd > even else "utf-16-be"
+    return None
+
+
+def _refuse_mixed(data: bytes) -> None:
+    """Refuse UTF-8 with stray bytes: as Windows-1252, each of its accents would be garbled."""
+    text = data.decode(errors="surrogateescape")
+    strays = len(text) - len(data.decode(errors="ignore"))
+    accents = len(text) - len(data.decode("ascii", errors="ignore")) - strays
+    if accents >= strays and (first := re.search("[\udc80-\udcff]", text)):
+        line = text.count("\n", 0, first.start()) + 1
+        raise InputError(
+            f"line {line} has a byte that is not UTF-8, though other text is; retype that line, "
+            f"or name the encoding, as in {spelled(encoding='cp1252')}."
+        )
+
+
+def _windows_text(data: bytes, notes: list[str]) -> str:
+    try:
+        text = data.decode("cp1252")
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        raise InputError(
+            f"line {line} is neither UTF-8 nor Windows-1252; save the file as UTF-8, or name its "
+            f"encoding, as in {spelled(encoding='cp1250')}."
+        ) from None
+    notes.append(
+        "The file is not UTF-8 and was read as Windows-1252; if names look wrong, name its "
+        f"encoding, as in {spelled(encoding='cp1250')}."
+    )
+    return text

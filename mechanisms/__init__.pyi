@@ -1,0 +1,25 @@
+from .allocating import allocate as allocate
+from .builtin.consecutive_pick import ConsecutivePick as ConsecutivePick
+from .builtin.fairpyx_adapter import FairpyxAdapter as FairpyxAdapter
+from .builtin.four_agent_sequence import FourAgentSequence as FourAgentSequence
+from .builtin.hffd import HFFD as HFFD
+from .builtin.min_cost import MinCost as MinCost
+from .builtin.picking_sequence import PickingSequence as PickingSequence
+from .builtin.random_decline import RandomDecline as RandomDecline
+from .builtin.round_robin import RoundRobin as RoundRobin
+from .builtin.sesqui_round_robin import SesquiRoundRobin as SesquiRoundRobin
+from .builtin.uniform_random import UniformRandom as UniformRandom
+from .contract.base import Mechanism as Mechanism
+from .contract.picking import PickingMechanism as PickingMechanism
+from .moved import (
+    Bound as Bound,
+    Certificate as Certificate,
+    Design as Design,
+    bound as bound,
+    design as design,
+)
+from .registry import (
+    get_mechanism as get_mechanism,
+    mechanism_names as mechanism_names,
+    register_mechanism as register_mechanism,
+)

@@ -1,0 +1,96 @@
+"""ConsecutivePick and its quotas."""
+
+import math
+from bisect import bisect_left
+from collections.abc import Iterable
+from fractions import Fraction
+
+import numpy as np
+
+from ...core.arrays import IntArray
+from ...core.errors import InputError, suggest
+from ...core.limits import whole_number
+from ..contract.picking import PickingMechanism
+
+
+def recurrence(n_agents: int, ratio: int, n_chores: float = math.inf) -> list[int]:
+    """a_1 = r and a_i = r·⌈(a_1 + … + a_{i−1}) / n⌉, cut off once `n_chores` are covered."""
+    quotas, covered = [], 0
+    for _ in range(n_agents):
+        quotas.append(int(min(ratio * max(1, -(-covered // n_agents)), n_chores - covered)))
+        covered += quotas[-1]
+    return quotas
+
+
+def recurrence_quotas(n_agents: int, n_chores: int) -> list[int]:
+    """The recurrence with the least whole r that covers all chores."""
+    ratio = bisect_left(
+        range(n_chores + 1), n_chores, key=lambda r: sum(recurrence(n_agents, r, n_chores))
+    )
+    return recurrence(n_agents, ratio, n_chores)
+
+
+def logarithmic_quotas(n_agents: int, n_chores: int) -> list[int]:
+    """The formula of the O(log m/n) proof. It is asymptotic, and often covers too few chores."""
+    k = max(0.0, 2 * math.log2(n_chores / n_agents))
+    quotas, covered = [], 0
+    for i in range(1, n_agents + 1):
+        wanted = 2 if i <= n_agents / 2 else k * (1 + k / n_agents) ** (i - n_agents / 2 - 1)
+        quotas.append(min(math.ceil(round(wanted, 9)), n_chores - covered))
+        covered += quotas[-1]
+    return quotas
+
+
+_RULES = {"recurrence": recurrence_quotas, "logarithmic": logarithmic_quotas}
+
+
+class ConsecutivePick(PickingMechanism):
+    """Each agent takes her whole quota in one run; agent n goes first and agent 1 last.
+
+    This is Algorithm 2 of Aziz, Li and Wu, in the order of their proof (the pseudocode's loop
+    runs the other way, which voids the guarantee). `quotas` is "recurrence", "logarithmic", or
+    one number an agent.
+
+    >>> ConsecutivePick().quotas_for(4, 20)
+    (3, 3, 6, 8)
+    """
+
+    name = "consecutive-pick"
+    claims_strategyproof = True
+
+    def __init__(self, quotas: str | Iterable[int] = "recurrence") -> None:
+        if isinstance(quotas, str):
+            if quotas not in _RULES:
+                raise InputError(f"There is no quota rule {quotas!r}; {suggest(quotas, _RULES)}")
+            self.quotas: str | tuple[int, ...] = quotas
+        else:
+            listed = quotas if isinstance(quotas, Iterable) else [quotas]
+            self.quotas = tuple(whole_number(quota, "A quota") for quota in listed)
+
+    def quotas_for(self, n_agents: int, n_chores: int) -> tuple[int, ...]:
+        """How many chores each agent takes at this size."""
+        if isinstance(self.quotas, str):
+            quotas = tuple(_RULES[self.quotas](n_agents, n_chores))
+            which = f"The {self.quotas} quotas"
+        else:
+            quotas, which = self.quotas, "The quotas"
+        if len(quotas) != n_agents:
+            raise InputError(f"There are {len(quotas)} quotas for {n_agents} agents.")
+        if short := n_chores - sum(quotas):
+            gap = f"{short} short" if short > 0 else f"{-short} too many"
+            raise InputError(
+                f"{which} cover {sum(quotas)} of {n_chores} chores, {gap}; "
+                f"give quotas that sum to {n_chores}, or use the default ones."
+            )
+        return quotas
+
+    def picking_order(self, n_agents: int, n_chores: int) -> IntArray:
+        return np.repeat(np.arange(n_agents), self.quotas_for(n_agents, n_chores))[::-1]
+
+    def guarantee(self, n_agents: int, n_chores: int) -> Fraction:
+        """The proof's bound: what she leaves fills some bundle with ⌈left/n⌉ costlier chores."""
+        worst, left = Fraction(1), 0
+        for quota in self.quotas_for(n_agents, n_chores):
+            worst = max(worst, Fraction(quota, max(1, -(-left // n_agents))))
+            left += quota
+        return min(worst, Fraction(n_agents))  # all chores together cost at most n shares

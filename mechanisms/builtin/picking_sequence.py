@@ -1,0 +1,41 @@
+"""A picking order that the user spells out."""
+
+from collections.abc import Iterable
+from typing import Any, Self
+
+import numpy as np
+
+from ...core.arrays import IntArray
+from ...core.errors import InputError
+from ...core.limits import whole_number
+from ..contract.picking import PickingMechanism, check_agents_exist
+
+
+class PickingSequence(PickingMechanism):
+    """Any picking order, repeated or cut to the number of chores.
+
+    >>> PickingSequence([0, 1, 1]).picking_order(2, 5).tolist()
+    [0, 1, 1, 0, 1]
+    """
+
+    name = "picking-sequence"
+
+    def __init__(self, order: Iterable[int]) -> None:
+        if not isinstance(order, Iterable):
+            raise InputError(f"The picking order must be a list of agents, not {order!r}.")
+        self.order = tuple(whole_number(agent, "An agent in the order") for agent in order)
+        if not self.order:
+            raise InputError("The picking order is empty.")
+
+    def picking_order(self, n_agents: int, n_chores: int) -> IntArray:
+        check_agents_exist(max(self.order), n_agents)
+        return np.resize(self.order, n_chores)
+
+    @classmethod
+    def from_settings(cls, order: Any = None, **settings: Any) -> Self:
+        """Options and files count agents from 1."""
+        if order is None:
+            raise InputError("picking-sequence needs an order, such as order=1,2,2,1.")
+        agents = order if isinstance(order, list | tuple) else [order]
+        positions = [whole_number(agent, "An agent in the order", 1) - 1 for agent in agents]
+        return cls(positions, **settings)

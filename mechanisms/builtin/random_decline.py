@@ -1,0 +1,67 @@
+"""RandomDecline."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from ...core.arrays import Array, FloatArray, IntArray
+from ...core.limits import whole_number
+from ...core.rankings import validated_rankings
+from ..contract.base import Mechanism
+
+
+class RandomDecline(Mechanism):
+    """Chores land on random agents, who decline their last `k`; those are dealt out evenly.
+
+    This is Algorithm 3 of Aziz, Li and Wu, strategyproof in expectation. `k` defaults to
+    ⌊n·√log₂n⌋, and is capped at the number of chores.
+
+    >>> RandomDecline().probabilities([[0, 1, 2], [2, 1, 0]]).tolist()
+    [[0.75, 0.5, 0.25], [0.25, 0.5, 0.75]]
+    """
+
+    name = "random-decline"
+    randomized = True
+    claims_strategyproof = True
+
+    def __init__(self, k: int | None = None) -> None:
+        self.k = None if k is None else whole_number(k, "k")
+
+    def k_for(self, n_agents: int, n_chores: int) -> int:
+        """How many chores each agent marks at this size."""
+        default = math.floor(n_agents * math.sqrt(math.log2(n_agents)))
+        return min(n_chores, default if self.k is None else self.k)
+
+    def allocate(self, reports: Any, rng: np.random.Generator | None = None) -> IntArray:
+        return self._draw_many(validated_rankings(reports), np.random.default_rng(rng), 1)[0]
+
+    def probabilities(self, reports: Any) -> FloatArray:
+        marked = self._marks(validated_rankings(reports))
+        n_agents = len(marked)
+        return (n_agents * ~marked + marked.sum(axis=0)) / n_agents**2
+
+    def position_weights(self, n_agents: int, n_chores: int) -> FloatArray:
+        kept = np.arange(n_chores) < n_chores - self.k_for(n_agents, n_chores)
+        return np.where(kept, 1 / n_agents, 1 / n_agents**2)
+
+    def _marks(self, rankings: IntArray) -> Array:
+        n, m = rankings.shape
+        marked = np.zeros((n, m), dtype=bool)
+        marked[np.arange(n)[:, None], rankings[:, m - self.k_for(n, m) :]] = True
+        return marked
+
+    def _draw_many(self, rankings: IntArray, rng: np.random.Generator, count: int) -> IntArray:
+        # The amount of randomness drawn never depends on the reports, so a truth and a lie
+        # with the same seed meet the same luck.
+        n, m = rankings.shape
+        draws = np.arange(count)[:, None]
+        luck = rng.random((count, 2 * m + n))
+        landed = (luck[:, :m] * n).astype(np.int64)
+        pooled = self._marks(rankings)[landed, np.arange(m)]
+        shuffled = np.argsort(luck[:, m : 2 * m] - pooled, axis=1)  # the pool comes first
+        # Who gets one more must be uniform too, or the mechanism is not strategyproof.
+        dealing_order = np.argsort(luck[:, 2 * m :], axis=1)
+        dealt = np.empty_like(landed)
+        dealt[draws, shuffled] = dealing_order[:, np.arange(m) % n]
+        return np.where(pooled, dealt, landed)

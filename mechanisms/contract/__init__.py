@@ -1,0 +1,1 @@
+"""What a mechanism is given, what it returns, and what it declares."""

@@ -1,0 +1,1 @@
+"""Holding a mechanism to its contract."""

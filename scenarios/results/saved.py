@@ -1,0 +1,158 @@
+"""The results of a run, as DataFrames."""
+
+import re
+from collections.abc import Iterator, Mapping
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from ...core.display import listing
+from ...core.errors import InputError, MechanismError, suggest
+from ...core.instance import Instance
+from ...core.storage import PathLike
+from ...files import read_instance
+from ...sim import ChoreModel
+from ..spec.plan import Plan, make_plan
+from ..spec.schema import Scenario
+from .folder import ResultFolder
+from .rows import Bench, Trial
+from .tables import read_in_parts, read_table
+
+_HEADLINE = ("instances", "manipulable_instances", "max_gain", "worst_ratio", "inexact_searches")
+
+
+class Results:
+    """What `run` returns and `load_results` reads. Large tables are read when first asked for."""
+
+    def __init__(self, folder: ResultFolder, plan: Plan | None = None) -> None:
+        self._files, self._live_plan = folder, plan
+        self.folder: Path | None = folder.path
+        self.manifest: dict[str, Any] = folder.read_manifest()
+        if not self.manifest.get("complete"):
+            raise InputError(f"The run in {folder.path} is unfinished; run its command again.")
+        if missing := {"scenario", "seed", "sweep", "notes", "versions", "checksums"} - set(
+            self.manifest
+        ):
+            raise InputError(f"{folder.manifest} lacks {', '.join(sorted(missing))}.")
+        for name, checksum in folder.checksums().items():
+            if checksum != self.manifest["checksums"].get(name):
+                raise InputError(
+                    f"{folder.path / name} has changed since the run wrote it; restore it, "
+                    "or run the scenario again with --overwrite."
+                )
+        self.summary: pd.DataFrame = read_table(folder.summary)
+        """One row for each size, setting and mechanism."""
+
+    @cached_property
+    def results(self) -> pd.DataFrame:
+        """One row for each instance, setting, mechanism and agent."""
+        return read_table(self._files.results)
+
+    @cached_property
+    def failures(self) -> pd.DataFrame:
+        """The instances on which a mechanism failed, with the cause."""
+        return read_table(self._files.failures)
+
+    @property
+    def _key_columns(self) -> list[str]:
+        """The columns that tell the summary's rows apart."""
+        return ["n_agents", "n_chores", *self.manifest["sweep"], "mechanism"]
+
+    def parts(self) -> Iterator[pd.DataFrame]:
+        """`results` a part at a time, for studies that are larger than memory."""
+        return iter([self.results]) if self.folder is None else read_in_parts(self._files.results)
+
+    def largest_gains(self, count: int = 10) -> pd.DataFrame:
+        """The rows of the lies that gain most, measured in maximin shares."""
+
+        # A sweep of `play` repeats the same lie.
+        keys = ["instance", "agent", *(k for k in self._key_columns if not k.startswith("play."))]
+
+        def largest(rows: Any) -> pd.DataFrame:
+            ranked = rows[rows.gain > 0].sort_values(
+                "gain_over_mms", ascending=False, kind="stable"
+            )
+            return ranked.drop_duplicates(keys).head(count)
+
+        return largest(pd.concat(map(largest, self.parts()))).reset_index(drop=True)
+
+    def instance(self, row: Mapping[str, Any] | pd.Series) -> Instance:
+        """The costs behind a row of `results` or `failures`, drawn again from its seed."""
+        n, m, number, index = self._locate(row)
+        return self._plan.instance(self._plan.settings[index], n, m, number)
+
+    def regenerate(self, row: Mapping[str, Any] | pd.Series) -> ChoreModel:
+        """The model behind a row, run again on its own."""
+        trial = self._trial(row)
+        if trial.model is None:
+            raise MechanismError(trial.fault or "")
+        return trial.model
+
+    def _trial(self, row: Mapping[str, Any] | pd.Series) -> Trial:
+        n, m, number, index = self._locate(row)
+        setting, label = self._plan.settings[index], str(row["mechanism"])
+        if label not in setting.mechanisms:
+            raise InputError(f"The run has no {label!r}; {suggest(label, setting.mechanisms)}")
+        bench = Bench(self._plan, n, m)
+        return bench.trial(index, label, number, *bench.instance_and_shares(setting, number))
+
+    def _locate(self, row: Mapping[str, Any] | pd.Series) -> tuple[int, int, int, int]:
+        plan, name = self._plan, str(row["instance"])
+        match = re.fullmatch(r"(\d{1,9})x(\d{1,9})-(\d{1,12})", name)
+        n, m, number = map(int, match.groups()) if match else (0, 0, 0)
+        if (n, m) not in plan.sizes or not 1 <= number <= plan.instances:
+            last = "{}x{}-{}".format(*plan.sizes[-1], plan.instances)
+            raise InputError(f"The run has no instance {name!r}; its last one is {last}.")
+        for index, setting in enumerate(plan.settings):
+            if all(_same(row.get(key), value) for key, value in setting.point.items()):
+                return n, m, number, index
+        choices = {
+            key: dict.fromkeys(str(setting.point[key]) for setting in plan.settings)
+            for key in plan.sweep_keys
+        }
+        listed = "; ".join(f"{key} ({listing(values)})" for key, values in choices.items())
+        raise InputError(f"Choose a value for each swept key, as in --at KEY=VALUE: {listed}.")
+
+    @cached_property
+    def _plan(self) -> Plan:
+        if self._live_plan is not None:
+            return self._live_plan
+        keys = dict(self.manifest["scenario"])
+        if "generator" not in keys["costs"]:
+            saved = read_instance(self._files.instance)
+            keys["costs"] = Instance(saved, notes=self.manifest["notes"])
+        try:
+            return make_plan(Scenario(**keys))
+        except InputError as error:
+            raise InputError(
+                f"The saved scenario cannot be rebuilt. {error} "
+                "If it used your own code, load that too, as with --plugin."
+            ) from None
+
+    def __repr__(self) -> str:
+        return self.summary[[*self._key_columns, *_HEADLINE]].to_string(index=False)
+
+    def _repr_html_(self) -> str:
+        return self.summary[[*self._key_columns, *_HEADLINE]].to_html(index=False)
+
+
+def load_results(folder: PathLike) -> Results:
+    """The results that `run` saved in `folder`."""
+    return Results(ResultFolder(folder))
+
+
+def results_in_memory(folder: ResultFolder, plan: Plan) -> Results:
+    """Read everything now, because the folder is about to go."""
+    whole = Results(folder, plan)
+    whole.results, whole.failures, whole.folder = whole.results, whole.failures, None
+    return whole
+
+
+def _same(cell: Any, value: Any) -> bool:
+    """Whether a cell holds a swept value, although CSV has forgotten its type."""
+    try:
+        return str(cell) == str(value) or float(cell) == float(value)
+    except (TypeError, ValueError):
+        return False

@@ -1,0 +1,82 @@
+"""The CSV tables of a result folder: their columns, and how they are written and read."""
+
+import csv
+import io
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from ...core.errors import InputError
+from ...files.escaping import from_spreadsheet_safe, spreadsheet_safe
+
+MANIPULATION_COLUMNS = (
+    *("agent", "truthful_cost", "best_cost", "gain", "relative_gain", "gain_over_mms"),
+    *("exact", "standard_error", "method", "tie_break_only", "lie", "cost_to_others"),
+    *("mms_lower", "mms_upper", "mms_exact", "ratio", "envy"),
+    *("worst_ratio", "worst_ratio_upper", "worst_ratio_se"),
+)
+PLAY_COLUMNS = (
+    *("behaviour", "strategic", "final_report", "final_cost", "play_gain", "report_gain"),
+    *("expected_gain", "expected_gain_se", "regret", "regret_exact", "distance", "final_envy"),
+    *("outcome", "settled", "rounds", "cycle_length"),
+    *("final_worst_ratio", "final_worst_ratio_upper", "final_worst_ratio_se"),
+    *("social_cost_ratio", "honest_loss"),
+    *("equilibria", "best_equilibrium_cost", "worst_equilibrium_cost"),
+)
+_TEXT_COLUMNS = (
+    *("instance", "mechanism", "agent", "method", "lie"),
+    *("behaviour", "final_report", "outcome", "cause"),
+)
+_ROWS_AT_ONCE = 20_000
+# Before 3.1, pandas gets a float's last digit wrong unless asked; since then it objects to that.
+_EXACT_FLOATS: dict[str, Any] = (
+    {"float_precision": "round_trip"}
+    if tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1)
+    else {}
+)
+
+
+def key_columns(sweep_keys: Sequence[str]) -> list[str]:
+    return ["instance", "n_agents", "n_chores", *sweep_keys, "mechanism"]
+
+
+def csv_lines(columns: Sequence[str], rows: Iterable[Mapping[str, Any]]) -> str:
+    """Rows without a header. No text in them is a formula to a spreadsheet."""
+    buffer = io.StringIO()
+    # With this line end the csv module also quotes a lone carriage return inside a name.
+    csv.writer(buffer, lineterminator="\r\n").writerows(
+        [spreadsheet_safe(cell) if type(cell) is str else cell for cell in map(row.get, columns)]
+        for row in rows
+    )
+    return buffer.getvalue()
+
+
+def csv_header(columns: Sequence[str]) -> str:
+    return csv_lines(columns, [{column: column for column in columns}])
+
+
+def read_table(path: Path) -> pd.DataFrame:
+    return pd.concat(read_in_parts(path), ignore_index=True)
+
+
+def read_in_parts(path: Path) -> Iterator[pd.DataFrame]:
+    """The table a part at a time, with names such as `NA` and `007` kept as they are."""
+    try:
+        parts: Any = pd.read_csv(
+            path,
+            dtype=dict.fromkeys(_TEXT_COLUMNS, str),
+            keep_default_na=False,
+            na_values=[""],
+            chunksize=_ROWS_AT_ONCE,
+            **_EXACT_FLOATS,
+        )
+        with parts:
+            for part in parts:
+                for column in part.select_dtypes(exclude=["number", "bool"]):
+                    if part[column].notna().any():
+                        part[column] = part[column].map(from_spreadsheet_safe, na_action="ignore")
+                yield part.rename(columns=from_spreadsheet_safe)
+    except (OSError, ValueError) as error:
+        raise InputError(f"{path} cannot be read: {error}.") from None

@@ -1,0 +1,1 @@
+"""How a study runs: in pieces, here or on workers."""

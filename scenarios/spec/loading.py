@@ -1,0 +1,80 @@
+"""Scenarios from files, and the built-in ones."""
+
+import os
+import tomllib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from ...core.errors import InputError, suggest
+from ...core.storage import PathLike
+from ...files.text import decode_text
+from ...mechanisms.registry import canonical
+from .keys import key_name
+from .schema import Scenario
+
+_BUILT_IN = Path(__file__).parents[1] / "builtin"
+_MAX_SCENARIO_BYTES = 10_000_000
+
+
+def built_in_scenarios() -> dict[str, Path]:
+    return {path.stem: path for path in sorted(_BUILT_IN.glob("*.toml"))}
+
+
+def load_scenario(source: PathLike, **reading: Any) -> Scenario:
+    """A scenario from a TOML file or a built-in name.
+
+    Any other file is read as costs, on which the paper's four mechanisms are compared. `reading`
+    adds options of `read_instance` to those of the scenario's file of costs.
+    """
+    scenario = _load(source)
+    if not reading:
+        return scenario
+    if scenario.costs.file is None:
+        raise InputError(f"{source} reads no file of costs, so leave out {', '.join(reading)}.")
+    return scenario.replace(costs=dict(scenario.costs) | reading)
+
+
+def _load(source: PathLike) -> Scenario:
+    path, built_in = Path(source), built_in_scenarios()
+    if not os.path.isfile(path):
+        if canonical(str(source)) in built_in:
+            return _load(built_in[canonical(str(source))])
+        if path.suffix:
+            raise InputError(f"{source}: there is no such file.")
+        raise InputError(
+            f"There is no file or built-in scenario {str(source)!r}; {suggest(path.name, built_in)}"
+        )
+    if path.suffix.casefold() != ".toml":
+        return Scenario(name=path.stem, costs={"file": path})
+    with naming_the_file(path):
+        keys = _read_toml(path)
+        for table in (value for key, value in keys.items() if key_name(key) == "costs"):
+            for key in table if isinstance(table, dict) else ():
+                if key_name(key) == "file":
+                    table[key] = path.parent / str(table[key]).replace("\\", "/")
+        named = any(key_name(key) == "name" for key in keys)
+        return Scenario(**keys) if named else Scenario(name=path.stem, **keys)
+
+
+@contextmanager
+def naming_the_file(path: PathLike) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def _read_toml(path: Path) -> dict[str, Any]:
+    try:
+        if path.stat().st_size > _MAX_SCENARIO_BYTES:
+            raise InputError(f"A scenario file is limited to {_MAX_SCENARIO_BYTES:,} bytes.")
+        text = decode_text(path.read_bytes(), encoding="utf-8")  # or as its byte-order mark says
+        return tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n"))
+    except OSError as error:
+        raise InputError(f"It cannot be read: {error.strerror}.") from None
+    except InputError:
+        raise
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"This is not valid TOML: {error}.") from None

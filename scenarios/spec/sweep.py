@@ -1,0 +1,123 @@
+"""A sweep: one setting of the scenario for each combination of the swept values."""
+
+import math
+from dataclasses import dataclass
+from itertools import product
+from typing import Any
+
+from ...core.errors import InputError, suggest
+from ...mechanisms import Mechanism
+from ...mechanisms.registry import BUILT_IN, canonical
+from .costs import CostSpec
+from .generators import Generator
+from .keys import Spec, checked, given_keys, key_name
+from .play import PlaySpec, refuse_unused_keys
+from .schema import MechanismSpec, Scenario
+
+MAX_SETTINGS = 10_000
+
+
+@dataclass(frozen=True)
+class Setting:
+    point: dict[str, Any]
+    """The swept values, as they appear in the results."""
+    generator: Generator | None
+    mechanisms: dict[str, Mechanism]
+    play: PlaySpec | None
+
+    @property
+    def costs_key(self) -> tuple[Any, ...]:
+        """Settings that agree on this have the same instances."""
+        return tuple(value for key, value in self.point.items() if key.startswith("costs."))
+
+
+def count_settings(scenario: Scenario) -> int:
+    count = math.prod(map(len, scenario.sweep.values()))
+    if count > MAX_SETTINGS:
+        raise InputError(f"The sweep has {count:,} settings, past the limit of {MAX_SETTINGS:,}.")
+    return count
+
+
+def settings_of(scenario: Scenario) -> tuple[Setting, ...]:
+    tables = _sweepable_tables(scenario)
+    targets = [_target(key, tables) for key in scenario.sweep]
+    if len(set(targets)) < len(targets):
+        raise InputError("The sweep names one key twice.")
+    for key, values in scenario.sweep.items():
+        if len(set(map(as_cell, values))) < len(values):
+            raise InputError(f"The sweep of {key} lists a value twice.")
+    grid = product(*scenario.sweep.values())
+    settings = tuple(_setting(tables, dict(zip(targets, values, strict=True))) for values in grid)
+    if plays := [setting.play for setting in settings if setting.play is not None]:
+        refuse_unused_keys(plays)
+    return settings
+
+
+def as_cell(value: Any) -> Any:
+    """A setting's value as one number or text."""
+    value = value.tolist() if hasattr(value, "tolist") else value
+    if isinstance(value, dict):
+        return " ".join(f"{key}={as_cell(item)}" for key, item in value.items())
+    if isinstance(value, list | tuple):
+        return " ".join(str(as_cell(item)) for item in value)
+    if isinstance(value, int | float) and not isinstance(value, bool):
+        return value
+    return str(getattr(value, "name", None) or getattr(value, "__name__", value))
+
+
+def label_of(spec: MechanismSpec) -> str:
+    """Its own label, or else its name with the parameters that were set."""
+    if spec.label is not None:
+        return spec.label
+    built_in = isinstance(spec.name, str) and canonical(spec.name) in BUILT_IN
+    name = canonical(spec.name) if built_in else spec.build().name
+    return f"{name} ({as_cell(spec.model_extra)})" if spec.model_extra else name
+
+
+def _sweepable_tables(scenario: Scenario) -> dict[str, Spec | None]:
+    tables: dict[str, Spec | None] = {"costs": scenario.costs, "play": scenario.play}
+    for spec in scenario.mechanisms:
+        if (label := label_of(spec)) in tables:
+            raise InputError(f"The name {label!r} is taken; give that mechanism its own label.")
+        tables[label] = spec
+    return tables
+
+
+def _target(key: str, tables: dict[str, Spec | None]) -> tuple[str, str]:
+    """The table and the key in it that a sweep's key points to."""
+    table, _, name = key.removeprefix("mechanisms.").rpartition(".")
+    by_name = {canonical(label): label for label in tables}
+    if key_name(key) in ("agents", "chores"):
+        raise InputError(f"Sizes need no sweep: give {key} as a list at the top of the scenario.")
+    if not table:
+        raise InputError(
+            f"In sweep, write {key!r} with its table, as in costs.{key}, play.{key} or "
+            f"{list(tables)[-1]}.{key}."
+        )
+    if canonical(table) not in by_name:
+        raise InputError(f"In sweep, there is no table {table!r}; {suggest(table, tables)}")
+    spec = tables[label := by_name[canonical(table)]]
+    if isinstance(spec, CostSpec) and (spec.generator is None or name in ("file", "table")):
+        raise InputError("In sweep, only generated costs can be varied, not a file or a table.")
+    if isinstance(spec, MechanismSpec) and key_name(name) in map(key_name, given_keys(spec)):
+        raise InputError(f"In sweep, {name} is also set for {label}; leave it out there.")
+    return label, key_name(name)
+
+
+def _setting(tables: dict[str, Any], changes: dict[tuple[str, str], Any]) -> Setting:
+    tables = dict(tables)
+    for table in dict.fromkeys(table for table, _ in changes):
+        spec = tables[table] or PlaySpec()
+        keys = {key_name(key): value for key, value in given_keys(spec).items()}
+        keys |= {key: value for (owner, key), value in changes.items() if owner == table}
+        try:
+            tables[table] = checked(type(spec), **keys)
+        except InputError as error:
+            raise InputError(f"The sweep of {table} is wrong. {error}") from None
+    costs, play = tables.pop("costs"), tables.pop("play")
+    return Setting(
+        point={f"{table}.{key}": as_cell(value) for (table, key), value in changes.items()},
+        generator=None if costs.generator is None else costs.build_generator(),
+        mechanisms={label: spec.build() for label, spec in tables.items()},
+        play=play,
+    )

@@ -1,0 +1,12 @@
+from .dynamics import Ending as Ending
+from .equilibria import Equilibria as Equilibria, pure_equilibria as pure_equilibria
+from .measures import Measures as Measures
+from .model import ChoreModel as ChoreModel
+from .moved import (
+    CheckResult as CheckResult,
+    Counterexample as Counterexample,
+    assert_strategyproof as assert_strategyproof,
+    check as check,
+    manipulable_shares as manipulable_shares,
+    replay as replay,
+)
