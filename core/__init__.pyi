@@ -6,4 +6,5 @@ from .errors import (
     MechanismError as MechanismError,
 )
 from .instance import Instance as Instance
+from .rules import Rules as Rules
 from .share import Share as Share, maximin_share as maximin_share, maximin_shares as maximin_shares

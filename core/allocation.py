@@ -1,17 +1,17 @@
 """An allocation of an instance's chores, and its measures of cost and fairness."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
-import numpy as np
-
-from .arrays import Array, FloatArray, IntArray, frozen
-from .costs import is_cheaper, saving
-from .display import Tabular, listing, number
-from .errors import InputError
+from . import fairness
+from .arrays import Array, IntArray, frozen
+from .display import Tabular, listing
+from .errors import InputError, suggest
 from .instance import Instance, as_instance
+from .owners import NOBODY, bundle_cost, holdings, is_bundle, owners_from, validated_owners
 from .share import Share, maximin_shares
+from .vocabulary import vocabulary
 
 
 class Ratio(NamedTuple):
@@ -28,44 +28,10 @@ def mms_ratio(cost: float, share: Share) -> Ratio:
     return Ratio(cost / share.upper, cost / share.lower)
 
 
-def bundle_of(owners: IntArray, agent: int) -> tuple[int, ...]:
-    """The positions of the chores that `agent` gets."""
-    return tuple(np.flatnonzero(owners == agent).tolist())
-
-
-def bundle_cost(costs: Array, owners: IntArray, agent: int) -> float:
-    """What `agent` pays under her `costs`: an int if they are integers."""
-    return np.add.reduce(costs[owners == agent]).item()
-
-
-def frequencies(draws: IntArray, n_agents: int) -> FloatArray:
-    """The share of draws in which agent i got chore j."""
-    count, m = draws.shape
-    cells = np.bincount((draws * m + np.arange(m)).ravel(), minlength=n_agents * m)
-    return cells.reshape(n_agents, m) / count
-
-
-def validated_owners(owners: Any, n_agents: int, n_chores: int) -> IntArray:
-    """`owners` as an array with one valid agent a chore."""
-    try:
-        array = np.asarray(owners)
-    except ValueError:
-        array = np.asarray(None)
-    if array.ndim != 1:
-        raise InputError(f"The owners must be a flat list with one agent a chore, not {owners!r}.")
-    if len(array) != n_chores:
-        raise InputError(f"There are {len(array)} owners for {n_chores} chores.")
-    if array.dtype.kind not in "iu" or array.min() < 0 or array.max() >= n_agents:
-        for chore, owner in enumerate(np.asarray(owners, dtype=object).tolist()):
-            if owner is None or np.ndim(owner) or owner not in range(n_agents):
-                raise InputError(
-                    f"Chore {chore} has the owner {owner!r}, not an agent from 0 to {n_agents - 1}."
-                )
-    return np.array(array, dtype=np.int64)
-
-
 class Allocation(Tabular):
-    """Who does what: `owners[j]` is the agent who gets chore j.
+    """Who does what: `owners[j]` is the agent who gets chore j, or -1 if it is left over.
+
+    Where chores have several copies, `owners` has one such row for each copy.
 
     >>> Allocation(Instance([[1, 2, 3, 4], [3, 2, 4, 1]]), [0, 0, 1, 1]).costs
     (3, 5)
@@ -73,22 +39,51 @@ class Allocation(Tabular):
 
     def __init__(self, instance: Instance, owners: Any) -> None:
         self.instance = as_instance(instance)
-        n, m = self.instance.costs.shape
-        self.owners: IntArray = frozen(validated_owners(owners, n, m))
+        self.owners: IntArray = frozen(validated_owners(owners, self.instance.rules))
+
+    @classmethod
+    def from_bundles(cls, instance: Instance, bundles: Any) -> Self:
+        """From each agent's chores, in a list or a dict, by name or by position.
+
+        >>> Allocation.from_bundles(Instance([[1, 2], [2, 1]]), [["chore2"], [0]]).owners.tolist()
+        [1, 0]
+        """
+        instance = as_instance(instance)
+        positions = {name: position for position, name in enumerate(instance.chores)}
+
+        def position(chore: Any) -> Any:
+            if isinstance(chore, str) and chore not in positions:
+                raise InputError(f"There is no chore {chore!r}; {suggest(chore, positions)}")
+            return positions[chore] if isinstance(chore, str) else chore
+
+        by_agent = {
+            instance.agent_index(agent): list(map(position, hers)) if is_bundle(hers) else hers
+            for agent, hers in (
+                bundles.items() if isinstance(bundles, Mapping) else enumerate(bundles)
+            )
+        }
+        return cls(instance, owners_from(by_agent, instance.rules))
 
     @cached_property
     def bundles(self) -> tuple[tuple[int, ...], ...]:
         """Each agent's chores, by position."""
-        bundles: list[list[int]] = [[] for _ in self.instance.agents]
-        for chore, owner in enumerate(self.owners.tolist()):
-            bundles[owner].append(chore)
-        return tuple(map(tuple, bundles))
+        bundles: list[list[int]] = [[] for _ in range(self.instance.n_agents + 1)]
+        for chore, owners in enumerate(self.owners.reshape(-1, self.instance.n_chores).T.tolist()):
+            for owner in owners:
+                bundles[owner].append(chore)
+        return tuple(map(tuple, bundles[:NOBODY]))
 
     @property
     def named_bundles(self) -> dict[str, list[str]]:
         """Each agent's chores, by name."""
         named = map(self.instance.chore_names, self.bundles)
         return dict(zip(self.instance.agents, named, strict=True))
+
+    @property
+    def leftovers(self) -> dict[int, int]:
+        """For each chore that is not given out in full, how many of its copies are left."""
+        pairs = zip(self.instance.rules.copies, self._held.sum(axis=0).tolist(), strict=True)
+        return {j: copies - given for j, (copies, given) in enumerate(pairs) if copies > given}
 
     @cached_property
     def costs(self) -> tuple[float, ...]:
@@ -97,22 +92,38 @@ class Allocation(Tabular):
         return tuple(bundle_cost(self.instance.costs_of(i), self.owners, i) for i in agents)
 
     @property
+    def values(self) -> tuple[float, ...]:
+        """What it is worth to her: minus its cost."""
+        return tuple(0 - cost for cost in self.costs)
+
+    @property
     def social_cost(self) -> float:
         return sum(self.costs)
 
     @cached_property
     def envy(self) -> tuple[float, ...]:
-        """How much each agent would save by taking the bundle that is cheapest for her."""
-        return tuple(map(saving, self.costs, self._cheapest_bundle_costs))
+        """What each agent would save with the best bundle that she could hold, by weight."""
+        return fairness.envy(self.instance, self._held)
 
     @cached_property
     def is_ef1(self) -> bool:
-        """Whether nobody envies anybody once her own costliest chore is dropped."""
-        for agent, cheapest in enumerate(self._cheapest_bundle_costs):
-            own = np.sort(self.instance.costs_of(agent)[self.owners == agent])
-            if is_cheaper(cheapest, own[:-1].sum().item()):
-                return False
-        return True
+        """Whether each envy ends once one item goes: a chore of hers, or a good of the other's."""
+        return fairness.is_envy_free_up_to(self.instance, self._held, "best")
+
+    @cached_property
+    def is_efx(self) -> bool:
+        """Whether that is so for every such item whose cost is not 0."""
+        return fairness.is_envy_free_up_to(self.instance, self._held, "any")
+
+    @cached_property
+    def is_proportional(self) -> bool:
+        """Whether each agent pays at most her weight's part of what everything costs her."""
+        return fairness.is_proportional(self.instance, self._held, up_to_one=False)
+
+    @cached_property
+    def is_prop1(self) -> bool:
+        """Whether that is so once she drops one of her chores or adds one good."""
+        return fairness.is_proportional(self.instance, self._held, up_to_one=True)
 
     def mms_ratios(self, shares: Sequence[Share] | None = None) -> tuple[Ratio, ...]:
         """Each agent's cost over her maximin share. Pass `shares` to reuse computed ones."""
@@ -120,19 +131,16 @@ class Allocation(Tabular):
         return tuple(mms_ratio(*pair) for pair in zip(self.costs, shares, strict=True))
 
     @cached_property
-    def _cheapest_bundle_costs(self) -> list[float]:
-        cheapest = []
-        for agent in range(self.instance.n_agents):
-            costs = self.instance.costs_of(agent)
-            totals = np.zeros(self.instance.n_agents, dtype=costs.dtype)
-            np.add.at(totals, self.owners, costs)
-            cheapest.append(totals.min().item())
-        return cheapest
+    def _held(self) -> Array:
+        return holdings(self.owners, self.instance.n_agents)
 
     def _table(self) -> tuple[str, Sequence[str], Sequence[Sequence[str]]]:
+        words = vocabulary(self.instance.rules.items)
         rows = [
-            [agent, listing(chores), number(cost)]
+            [agent, listing(chores), words.amount(cost)]
             for (agent, chores), cost in zip(self.named_bundles.items(), self.costs, strict=True)
         ]
-        title = f"Allocation with social cost {number(self.social_cost)}."
-        return title, ["agent", "chores", "cost"], rows
+        title = f"Allocation with {words.total} {words.amount(self.social_cost)}."
+        if self.leftovers:
+            title += f" Left over: {listing(self.instance.chore_names(self.leftovers))}."
+        return title, ["agent", f"{words.item}s", words.measure], rows

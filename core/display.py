@@ -26,6 +26,11 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
+def default_names(kind: str, count: int) -> tuple[str, ...]:
+    """`agent1`, `agent2`, … or the same for chores."""
+    return tuple(f"{kind}{position}" for position in range(1, count + 1))
+
+
 def printable(text: str) -> str:
     """`text` with control characters spelled out, so that a name cannot steer a terminal."""
     if text.isprintable():

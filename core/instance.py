@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from functools import cached_property
+from dataclasses import replace
+from functools import cached_property, partial
 from numbers import Integral
 from typing import TYPE_CHECKING, Any
 
@@ -12,19 +13,22 @@ import numpy as np
 
 from .arrays import Array, IntArray, frozen
 from .costs import narrowed, validated_costs
-from .display import Tabular, number
+from .display import Tabular, default_names
 from .errors import InputError, suggest
 from .limits import check_size
 from .rankings import rank
+from .rules import Rules, SizedRules, sized
+from .vocabulary import vocabulary
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
 class Instance(Tabular):
-    """An immutable table of additive, non-negative costs, one row an agent.
+    """An immutable table of additive costs, one row an agent, and the public `rules`.
 
     `costs` is a list of rows, an array, a DataFrame, or a dict from agent to chore to cost.
+    A negative cost is a good, which the rules must allow; `from_values` reads values instead.
     `notes` are sentences on where the costs came from, which output repeats.
 
     >>> Instance({"Ann": {"mop": 2, "cook": 1}, "Bo": {"mop": 1, "cook": 3}}).rankings.tolist()
@@ -35,6 +39,7 @@ class Instance(Tabular):
     agents: tuple[str, ...]
     chores: tuple[str, ...]
     notes: tuple[str, ...]
+    rules: SizedRules
 
     def __init__(
         self,
@@ -43,22 +48,65 @@ class Instance(Tabular):
         chores: Iterable[object] | None = None,
         *,
         notes: Iterable[str] = (),
+        rules: Rules | None = None,
     ) -> None:
-        rows, own_agents, own_chores = _unpack(costs)
+        if rules is None and isinstance(costs, Instance):
+            rules = costs.rules
+        self._fill(costs, agents, chores, notes, rules, as_values=False)
+
+    @classmethod
+    def from_values(
+        cls,
+        values: Any,
+        agents: Iterable[object] | None = None,
+        chores: Iterable[object] | None = None,
+        *,
+        notes: Iterable[str] = (),
+        rules: Rules | None = None,
+    ) -> Instance:
+        """From what each item is worth: goods, unless the rules say that the items are mixed.
+
+        >>> Instance.from_values([[3, 1], [2, 2]]).costs.tolist()
+        [[-3, -1], [-2, -2]]
+        """
+        if rules is None or (isinstance(rules, Rules) and rules.items == "chores"):
+            rules = replace(rules or Rules(), items="goods")
+        instance = cls.__new__(cls)
+        instance._fill(values, agents, chores, notes, rules, as_values=True)
+        return instance
+
+    def _fill(
+        self,
+        table: Any,
+        agents: Iterable[object] | None,
+        chores: Iterable[object] | None,
+        notes: Iterable[str],
+        rules: Rules | None,
+        as_values: bool,
+    ) -> None:
+        rows, own_agents, own_chores = _unpack(table)
         n, m = _shape(rows)
         agent_names = _names(own_agents if agents is None else agents, n, "agent")
         chore_names = _names(own_chores if chores is None else chores, m, "chore")
+        rules = sized(rules, agent_names, chore_names)
+        item = vocabulary(rules.items).item
 
         def place(agent: int, chore: int | None = None) -> str:
-            of_chore = "" if chore is None else f"of chore {chore_names[chore]!r} "
+            of_chore = "" if chore is None else f"of {item} {chore_names[chore]!r} "
             return f"{of_chore}for agent {agent_names[agent]!r}"
 
         vars(self).update(
-            costs=frozen(validated_costs(rows, place)),
+            costs=frozen(validated_costs(rows, place, rules.items, as_values=as_values)),
             agents=agent_names,
             chores=chore_names,
             notes=(notes,) if isinstance(notes, str) else tuple(notes),
+            rules=rules,
         )
+
+    @property
+    def values(self) -> Array:
+        """What each item is worth to each agent: minus its cost."""
+        return 0 - self.costs
 
     @property
     def n_agents(self) -> int:
@@ -114,7 +162,7 @@ class Instance(Tabular):
     def __eq__(self, other: object) -> bool:
         return (
             isinstance(other, Instance)
-            and (self.agents, self.chores) == (other.agents, other.chores)
+            and (self.agents, self.chores, self.rules) == (other.agents, other.chores, other.rules)
             and np.array_equal(self.costs, other.costs)
         )
 
@@ -122,15 +170,19 @@ class Instance(Tabular):
         return hash((self.agents, self.chores, float(self.costs.sum())))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Instance, (self.costs, self.agents, self.chores), {"notes": self.notes}
+        rebuild = partial(Instance, notes=self.notes, rules=self.rules)
+        return rebuild, (self.costs, self.agents, self.chores)
 
     def _table(self) -> tuple[str, Sequence[str], Sequence[Sequence[str]]]:
-        more = ["…"] * (self.n_chores > 12)
+        more, words = ["…"] * (self.n_chores > 12), vocabulary(self.rules.items)
         rows = [
-            [name, *map(number, row[:12]), *more]
+            [name, *map(words.amount, row[:12]), *more]
             for name, row in zip(self.agents[:25], self.costs, strict=False)
         ]
-        title = " ".join((f"Costs, {self.n_agents} agents × {self.n_chores} chores.", *self.notes))
+        size = f"{self.n_agents} agents × {self.n_chores} {words.item}s"
+        summary = self.rules.summary()
+        rules = [f"Rules: {summary}."] * (summary not in ("chores", "goods"))
+        title = " ".join((f"{words.measure.capitalize()}s, {size}.", *rules, *self.notes))
         return title, ["", *self.chores[:12], *more], rows
 
 
@@ -168,7 +220,7 @@ def _labels(index: Any) -> list[object] | None:
 def _shape(rows: Any) -> tuple[int, int]:
     not_a_table = InputError(
         "Costs must be a table with one row an agent, such as [[1, 2], [2, 1]]; "
-        "for a file, use chorelab.scenarios.read_instance."
+        "for a file, use chorelab.read_instance."
     )
     if isinstance(rows, np.ndarray) and rows.ndim == 2:
         check_size(*rows.shape)
@@ -188,11 +240,6 @@ def _shape(rows: Any) -> tuple[int, int]:
     except (TypeError, ValueError):
         raise not_a_table from None
     return len(lengths), lengths[0]
-
-
-def default_names(kind: str, count: int) -> tuple[str, ...]:
-    """`agent1`, `agent2`, … or the same for chores."""
-    return tuple(f"{kind}{position}" for position in range(1, count + 1))
 
 
 def _names(given: Iterable[object] | None, count: int, kind: str) -> tuple[str, ...]:

@@ -16,10 +16,15 @@ def tie_levels(ascending: Array) -> IntArray:
     rises, slack = ascending[..., 1:] - ascending[..., :-1], 0
     if ascending.dtype.kind == "f":
         whole = (ascending == np.floor(ascending)).all(axis=-1, keepdims=True)
-        slack = np.where(whole, 0.0, RELATIVE_TOLERANCE) * ascending[..., 1:]
+        slack = np.where(whole, 0.0, RELATIVE_TOLERANCE) * _larger_of_neighbours(ascending)
     levels = np.zeros(ascending.shape, dtype=np.int64)
     levels[..., 1:] = (rises > slack).cumsum(axis=-1)
     return levels
+
+
+def _larger_of_neighbours(ascending: Array) -> Array:
+    """In size, whatever their signs."""
+    return np.maximum(ascending[..., 1:], -ascending[..., :-1])
 
 
 def tie_classes(costs: Array) -> IntArray:
@@ -34,7 +39,8 @@ def rank(costs: Array) -> IntArray:
     """The truthful ranking of a cost vector, or of each row: cheapest first, ties by position."""
     if costs.dtype.kind == "f":
         ascending = np.sort(costs, axis=-1)
-        if (ascending[..., :-1] >= ascending[..., 1:] * (1 - 2 * RELATIVE_TOLERANCE)).any():
+        rises = ascending[..., 1:] - ascending[..., :-1]
+        if (rises <= 2 * RELATIVE_TOLERANCE * _larger_of_neighbours(ascending)).any():
             costs = tie_classes(costs)
     return costs.argsort(axis=-1, kind="stable")
 
