@@ -6,7 +6,7 @@ from typing import Any
 from ..core.instance import Instance, as_instance
 from ..core.limits import whole_number
 from ..mechanisms.contract.base import MechanismLike
-from ..mechanisms.guard.guarded import guard
+from ..mechanisms.guard.guarded import guard_for
 from .search import DEFAULT_BUDGET, BestResponse, Budget, Profile, find_best_response
 from .search.profile import validated_reports
 from .search.response import as_observed
@@ -22,7 +22,7 @@ def best_responses(
 ) -> Iterator[BestResponse]:
     """`best_response` for several agents, who share the work on the profile."""
     instance, seed = as_instance(instance), whole_number(seed, "The seed")
-    guarded = guard(mechanism, instance.n_agents, instance.n_chores)
+    guarded = guard_for(mechanism, instance)
     if reports is None:
         reports = guarded.truthful_reports(instance)
     else:

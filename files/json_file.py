@@ -6,9 +6,8 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
-from ..core.display import counted
+from ..core.display import counted, default_names
 from ..core.errors import InputError
-from ..core.instance import default_names
 from .cells import is_value
 from .grid import MAX_GRID_CELLS, SEP, Grid, too_large
 from .headings import is_corner

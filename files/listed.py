@@ -4,8 +4,8 @@ import re
 
 import numpy as np
 
+from ..core.display import default_names
 from ..core.errors import InputError
-from ..core.instance import default_names
 from ..core.limits import MAX_CHORES, check_size
 from .grid import SEP, Grid, cells_of
 from .headings import is_bookkeeping, is_corner, is_place

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..core.arrays import FloatArray
+from ..core.display import default_names
 from ..core.errors import InputError
-from ..core.instance import default_names
 from ..core.limits import check_size
 from .cells import Cells, is_value, read_cells, unknown_words, with_known_words
 from .grid import SEP, Grid

@@ -1,4 +1,5 @@
 from .allocating import allocate as allocate
+from .builtin.best_sequence import BestSequence as BestSequence
 from .builtin.consecutive_pick import ConsecutivePick as ConsecutivePick
 from .builtin.fairpyx_adapter import FairpyxAdapter as FairpyxAdapter
 from .builtin.four_agent_sequence import FourAgentSequence as FourAgentSequence
@@ -9,7 +10,10 @@ from .builtin.random_decline import RandomDecline as RandomDecline
 from .builtin.round_robin import RoundRobin as RoundRobin
 from .builtin.sesqui_round_robin import SesquiRoundRobin as SesquiRoundRobin
 from .builtin.uniform_random import UniformRandom as UniformRandom
+from .composing import mixture as mixture, on_blocks as on_blocks
 from .contract.base import Mechanism as Mechanism
+from .contract.composed import ComposedMechanism as ComposedMechanism, Part as Part
+from .contract.function import mechanism as mechanism
 from .contract.picking import PickingMechanism as PickingMechanism
 from .moved import (
     Bound as Bound,

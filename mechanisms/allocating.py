@@ -4,7 +4,7 @@ from ..core.allocation import Allocation
 from ..core.instance import Instance, as_instance
 from ..core.limits import whole_number
 from .contract.base import MechanismLike
-from .guard.guarded import GuardedMechanism, guard
+from .guard.guarded import GuardedMechanism, guard_for
 
 
 def allocate(
@@ -16,5 +16,5 @@ def allocate(
     ((0, 1), (2, 3))
     """
     instance, seed = as_instance(instance), whole_number(seed, "The seed")
-    guarded = guard(mechanism, instance.n_agents, instance.n_chores)
+    guarded = guard_for(mechanism, instance)
     return Allocation(instance, guarded.replay(guarded.truthful_reports(instance), seed))

@@ -8,6 +8,7 @@ from importlib.metadata import EntryPoint, entry_points
 from typing import Any
 
 from ..core.errors import ChorelabError, InputError, suggest
+from .builtin.best_sequence import BestSequence
 from .builtin.consecutive_pick import ConsecutivePick
 from .builtin.four_agent_sequence import FourAgentSequence
 from .builtin.hffd import HFFD
@@ -32,6 +33,7 @@ BUILT_IN: dict[str, type[Mechanism]] = {
         UniformRandom,
         PickingSequence,
         FourAgentSequence,
+        BestSequence,
         MinCost,
         HFFD,
     )
@@ -99,27 +101,24 @@ def get_mechanism(mechanism: MechanismLike, /, **settings: Any) -> Mechanism:
         return _construct(source, settings)
     if not callable(source) or inspect.isclass(source):
         raise InputError(f"{source!r} is neither a function nor a subclass of Mechanism.")
-    return FunctionMechanism(source, **settings)
-
-
-def is_built_in(mechanism: Mechanism) -> bool:
-    """Whether it is one of ours, with no subclass and nothing attached but its parameters."""
-    kind = type(mechanism)
-    ours = BUILT_IN.get(mechanism.name) is kind
-    return ours and vars(mechanism).keys() == _parameters(kind).keys()
+    return FunctionMechanism.of(source, **settings)
 
 
 def settings_for(mechanism: Mechanism) -> dict[str, Any] | None:
     """The settings from which `get_mechanism` rebuilds a built-in mechanism; None for any other."""
-    if not is_built_in(mechanism):
-        return None
+    kind = type(mechanism)
+    if (
+        BUILT_IN.get(mechanism.name) is not kind
+        or vars(mechanism).keys() != _parameters(kind).keys()
+    ):
+        return None  # a subclass, or one with more attached than its parameters
     if isinstance(mechanism, PickingSequence):
         return {"order": [agent + 1 for agent in mechanism.order]}
     as_json: dict[type, Callable[[Any], Any]] = {tuple: list, Fraction: str}
     return {
         key: as_json.get(type(value), type(value))(value)
         for key, value in vars(mechanism).items()
-        if value != _parameters(type(mechanism))[key].default
+        if value != _parameters(kind)[key].default
     }
 
 

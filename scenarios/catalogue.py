@@ -37,6 +37,6 @@ def _entry(name: str, source: Any, skip: int = 0) -> Entry:
     parameters = list(inspect.signature(source).parameters)[skip:] if callable(source) else []
     return {
         "name": name,
-        "parameters": [parameter for parameter in parameters if parameter != "rng"],
+        "parameters": [parameter for parameter in parameters if parameter not in ("rng", "rules")],
         "description": (source.__doc__ or "").strip().partition("\n")[0].replace("`", ""),
     }

@@ -15,7 +15,7 @@ from ..core.errors import InputError
 from ..core.instance import Instance, as_instance
 from ..core.rankings import all_rankings
 from ..mechanisms.contract.base import MechanismLike
-from ..mechanisms.guard.guarded import GuardedMechanism, guard
+from ..mechanisms.guard.guarded import GuardedMechanism, guard_for
 from .dynamics import Reports
 
 MAX_PROFILES = 2_000_000
@@ -79,7 +79,7 @@ def pure_equilibria(
     (4, 3)
     """
     instance = as_instance(instance)
-    guarded = guard(mechanism, instance.n_agents, instance.n_chores)
+    guarded = guard_for(mechanism, instance)
     everyone = range(instance.n_agents)
     movers = sorted(set(everyone if strategic is None else map(instance.agent_index, strategic)))
     check_enumerable(guarded, len(movers))

@@ -12,16 +12,17 @@ from ..agents import BestResponse, Budget, best_response
 from ..agents.search import Profile
 from ..agents.search.profile import Outcome, validated_report
 from ..agents.search.sampling import common_draws, costs_by_draw, standard_error
-from ..core.allocation import Ratio, bundle_cost, bundle_of, mms_ratio
+from ..core.allocation import Ratio, mms_ratio
 from ..core.arrays import IntArray
 from ..core.costs import is_cheaper, saving
 from ..core.errors import InputError
 from ..core.instance import Instance
+from ..core.owners import bundle_cost, bundle_of
 from ..core.seeds import derive_seed
 from ..core.share import maximin_share
 from ..mechanisms.contract.base import MechanismLike
 from ..mechanisms.contract.picking import picks_and_owners
-from ..mechanisms.guard.guarded import guard
+from ..mechanisms.guard.guarded import guard_for
 from .model import DEFAULT_SHARE_STEPS
 
 INTERACTIVE_BUDGET = Budget(states=2_000_000)
@@ -100,7 +101,7 @@ class Game:
         seed: int = 0,
     ) -> None:
         self.instance, self.agent = instance, instance.agent_index(agent)
-        self.mechanism = guard(mechanism, instance.n_agents, instance.n_chores)
+        self.mechanism = guard_for(mechanism, instance)
         if self.mechanism.takes_costs:
             raise InputError(f"{self.mechanism.name} takes costs, and this game is about rankings.")
         self.costs = instance.costs_of(self.agent)

@@ -21,7 +21,7 @@ from ..core.limits import whole_number
 from ..core.seeds import derive_seed
 from ..core.share import Share, maximin_shares
 from ..mechanisms.contract.base import MechanismLike
-from ..mechanisms.guard.guarded import GuardedMechanism, guard
+from ..mechanisms.guard.guarded import GuardedMechanism, guard_for
 from . import dynamics
 from .dynamics import Activation, Ending, Start
 from .measures import Estimate, Measures
@@ -64,7 +64,7 @@ class ChoreModel(mesa.Model):
     ) -> None:
         super().__init__(rng=whole_number(seed, "The seed"))
         self.instance = instance = as_instance(instance)
-        self._mechanism = guard(mechanism, instance.n_agents, instance.n_chores)
+        self._mechanism = guard_for(mechanism, instance)
         self.mechanism = self._mechanism.mechanism
         self.activation = dynamics.one_of(activation, Activation, "activation")
         self.max_rounds = whole_number(max_rounds, "The number of rounds", 1)

@@ -1,7 +1,7 @@
 """The `chorelab` command. Commands import the library when they run, so `--help` is quick."""
 
 import functools
-import importlib
+import importlib.util
 import io
 import os
 import sys
@@ -17,11 +17,13 @@ COMMANDS = (
     "run",
     "report",
     "inspect",
+    "read",
     "allocate",
     "manipulate",
     "mms",
     "play",
     "check",
+    "card",
     "replay",
     "bound",
     "design",
@@ -29,6 +31,7 @@ COMMANDS = (
     "reproduce",
     "list",
     "app",
+    "classroom",
 )
 BAD_INPUT = 2
 INTERRUPTED = 130
@@ -94,6 +97,8 @@ def _with_plain_errors(command: Callable[..., None]) -> Callable[..., None]:
 
 
 for _name in COMMANDS:
+    if not importlib.util.find_spec(f".commands.{_name}", __package__):
+        continue
     _module = importlib.import_module(f".commands.{_name}", __package__)
     # A trailing underscore keeps a command's function from hiding a built-in name.
     _function = getattr(_module, f"{_name}_", None) or getattr(_module, _name)

@@ -1,11 +1,11 @@
-"""Lies and games as the terminal tells them."""
+"""Lies as the terminal tells them, and as `--json` gives them."""
 
 from collections.abc import Sequence
+from typing import Any
 
 from ..agents import BestResponse
 from ..core import Instance
 from ..core.display import listing, number
-from ..sim import ChoreModel
 from .console import print_table, say
 
 _SHOWN_OF_A_REPORT = 24
@@ -35,43 +35,24 @@ def tell_lies(instance: Instance, lies: Sequence[BestResponse], takes_costs: boo
         say(f"\n{len(gaining)} of {len(lies)} agents can gain. Every answer is exact.")
 
 
-def tell_game(model: ChoreModel) -> None:
-    instance, now, ending = model.instance, model.current, model.play()
+def lie_as_json(instance: Instance, lie: BestResponse, takes_costs: bool) -> dict[str, Any]:
+    def bundle(chores: tuple[int, ...] | None) -> list[str] | None:
+        return None if chores is None else instance.chore_names(chores)
 
-    def shown(report: Sequence[float]) -> str:
-        return _report_text(instance, report, model.mechanism.takes_costs)
-
-    rows = [
-        [
-            player.name,
-            player.behaviour.name,
-            model.truthful.costs[i],
-            now.costs[i],
-            now.best_responses[i].qualified(now.regrets[i]),
-            shown(now.reports[i]) if now.distances[i] else "the truth",
-        ]
-        for i, player in enumerate(model.players)
-    ]
-    print_table(["agent", "behaviour", "cost if all truthful", "cost", "regret", "reports"], rows)
-    say(f"\n{ending}")
-    for turn, profile in enumerate(ending.cycle, start=1):
-        say(f"  Profile {turn} of the cycle:")
-        for i, report in enumerate(profile):
-            if any(report != other[i] for other in ending.cycle):
-                say(f"    {instance.agents[i]}: {shown(report)}")
-    for i, name in enumerate(instance.agents):
-        if gain := model.expected_gain(i):
-            estimate = f"{gain.mean:.3g} ± {gain.standard_error:.2g}"
-            say(f"On fresh samples from her belief, {name} gains {estimate} (an estimate).")
-    before, after = model.truthful.worst_ratio, now.worst_ratio
-    say(f"Worst MMS ratio: {after}, against {before} if all are truthful.")
-    say(f"Social cost: {number(now.social_cost)}, against {number(model.truthful.social_cost)}.")
-    if not all(player.is_strategic for player in model.players):
-        say(f"The honest agents together lose {number(model.honest_loss)}.")
-    if now.best_responses[0].standard_error is not None:
-        say("The mechanism is a lottery that can only be sampled, so all costs are estimates.")
-    elif now.worst_ratio.standard_error is not None:
-        say("The mechanism is a lottery, so costs are expected costs.")
+    return {
+        "agent": instance.agents[lie.agent],
+        "truthful_cost": lie.truthful_cost,
+        "best_cost": lie.best_cost,
+        "gain": lie.gain,
+        "report": named_report(instance, lie.report, takes_costs),
+        "exact": lie.exact,
+        "method": lie.method,
+        "standard_error": lie.standard_error,
+        "tie_break_only": lie.tie_break_only,
+        "truthful_bundle": bundle(lie.truthful_bundle),
+        "bundle": bundle(lie.bundle),
+        "cost_to_others": {instance.agents[i]: cost for i, cost in lie.cost_to_others.items()},
+    }
 
 
 def effects_on_others(instance: Instance, lie: BestResponse) -> list[str]:
@@ -79,6 +60,16 @@ def effects_on_others(instance: Instance, lie: BestResponse) -> list[str]:
         f"{instance.agents[other]} pays {number(abs(change))} {'more' if change > 0 else 'less'}"
         for other, change in lie.cost_to_others.items()
     ]
+
+
+def report_text(instance: Instance, report: Sequence[float], takes_costs: bool) -> str:
+    words = map(number, report) if takes_costs else instance.chore_names(report)
+    return listing(words, _SHOWN_OF_A_REPORT if len(report) <= _SHOWN_OF_A_REPORT else 8)
+
+
+def named_report(instance: Instance, report: Sequence[float], takes_costs: bool) -> list[Any]:
+    """Chore names, favourite first; or the reported costs, in the order of the chores."""
+    return list(report) if takes_costs else instance.chore_names(report)
 
 
 def _tell_lie(instance: Instance, lie: BestResponse, takes_costs: bool) -> None:
@@ -89,7 +80,7 @@ def _tell_lie(instance: Instance, lie: BestResponse, takes_costs: bool) -> None:
         ("truth", lie.truthful_report, lie.truthful_bundle),
         ("lie", lie.report, lie.bundle),
     ):
-        say(f"  {label + ':':6} {_report_text(instance, report, takes_costs)}")
+        say(f"  {label + ':':6} {report_text(instance, report, takes_costs)}")
         if bundle is not None:
             say(f"         gets {listing(instance.chore_names(bundle), _SHOWN_OF_A_REPORT)}")
     if not takes_costs:
@@ -105,11 +96,6 @@ def _promotions(instance: Instance, lie: BestResponse) -> list[str]:
         for place, chore in enumerate(lie.report, start=1)
         if true_place[chore] > place
     ]
-
-
-def _report_text(instance: Instance, report: Sequence[float], takes_costs: bool) -> str:
-    words = map(number, report) if takes_costs else instance.chore_names(report)
-    return listing(words, _SHOWN_OF_A_REPORT if len(report) <= _SHOWN_OF_A_REPORT else 8)
 
 
 def _standing(lie: BestResponse) -> str:

@@ -1,31 +1,52 @@
-"""Lies, games and equilibria as `--json` gives them, with names for positions."""
+"""Play and equilibria as the terminal tells them, and as `--json` gives them."""
 
 from collections.abc import Sequence
 from typing import Any
 
-from ..agents import BestResponse
 from ..core import Instance
+from ..core.display import number
 from ..sim import ChoreModel, Equilibria
+from .console import print_table, say
+from .lie_output import named_report, report_text
 
 
-def lie_as_json(instance: Instance, lie: BestResponse, takes_costs: bool) -> dict[str, Any]:
-    def bundle(chores: tuple[int, ...] | None) -> list[str] | None:
-        return None if chores is None else instance.chore_names(chores)
+def tell_game(model: ChoreModel) -> None:
+    instance, now, ending = model.instance, model.current, model.play()
 
-    return {
-        "agent": instance.agents[lie.agent],
-        "truthful_cost": lie.truthful_cost,
-        "best_cost": lie.best_cost,
-        "gain": lie.gain,
-        "report": _named_report(instance, lie.report, takes_costs),
-        "exact": lie.exact,
-        "method": lie.method,
-        "standard_error": lie.standard_error,
-        "tie_break_only": lie.tie_break_only,
-        "truthful_bundle": bundle(lie.truthful_bundle),
-        "bundle": bundle(lie.bundle),
-        "cost_to_others": {instance.agents[i]: cost for i, cost in lie.cost_to_others.items()},
-    }
+    def shown(report: Sequence[float]) -> str:
+        return report_text(instance, report, model.mechanism.takes_costs)
+
+    rows = [
+        [
+            player.name,
+            player.behaviour.name,
+            model.truthful.costs[i],
+            now.costs[i],
+            now.best_responses[i].qualified(now.regrets[i]),
+            shown(now.reports[i]) if now.distances[i] else "the truth",
+        ]
+        for i, player in enumerate(model.players)
+    ]
+    print_table(["agent", "behaviour", "cost if all truthful", "cost", "regret", "reports"], rows)
+    say(f"\n{ending}")
+    for turn, profile in enumerate(ending.cycle, start=1):
+        say(f"  Profile {turn} of the cycle:")
+        for i, report in enumerate(profile):
+            if any(report != other[i] for other in ending.cycle):
+                say(f"    {instance.agents[i]}: {shown(report)}")
+    for i, name in enumerate(instance.agents):
+        if gain := model.expected_gain(i):
+            estimate = f"{gain.mean:.3g} ± {gain.standard_error:.2g}"
+            say(f"On fresh samples from her belief, {name} gains {estimate} (an estimate).")
+    before, after = model.truthful.worst_ratio, now.worst_ratio
+    say(f"Worst MMS ratio: {after}, against {before} if all are truthful.")
+    say(f"Social cost: {number(now.social_cost)}, against {number(model.truthful.social_cost)}.")
+    if not all(player.is_strategic for player in model.players):
+        say(f"The honest agents together lose {number(model.honest_loss)}.")
+    if now.best_responses[0].standard_error is not None:
+        say("The mechanism is a lottery that can only be sampled, so all costs are estimates.")
+    elif now.worst_ratio.standard_error is not None:
+        say("The mechanism is a lottery, so costs are expected costs.")
 
 
 def game_as_json(model: ChoreModel) -> dict[str, Any]:
@@ -35,7 +56,7 @@ def game_as_json(model: ChoreModel) -> dict[str, Any]:
         return dict(zip(instance.agents, values, strict=True))
 
     def reports(profile: Sequence[Sequence[float]]) -> dict[str, Any]:
-        return by_agent(_named_report(instance, r, model.mechanism.takes_costs) for r in profile)
+        return by_agent(named_report(instance, r, model.mechanism.takes_costs) for r in profile)
 
     expected = map(model.expected_gain, range(instance.n_agents))
     return {
@@ -71,8 +92,3 @@ def equilibria_as_json(instance: Instance, found: Equilibria) -> dict[str, Any]:
         for name, one in (("best", found.best), ("worst", found.worst))
     }
     return {"count": found.count, "profiles": found.profiles, **ends}
-
-
-def _named_report(instance: Instance, report: Sequence[float], takes_costs: bool) -> list[Any]:
-    """Chore names, favourite first; or the reported costs, in the order of the chores."""
-    return list(report) if takes_costs else instance.chore_names(report)

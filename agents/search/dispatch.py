@@ -5,9 +5,9 @@ from functools import partial
 
 import numpy as np
 
-from ...core.allocation import bundle_cost
 from ...core.arrays import Array, with_row
 from ...core.limits import whole_number
+from ...core.owners import bundle_cost
 from ...core.rankings import is_tie_break
 from ...core.seeds import derive_seed
 from ...mechanisms.guard.guarded import GuardedMechanism
@@ -113,13 +113,13 @@ def _search(
 ) -> tuple[str, Array, bool]:
     """The method, its best report, and whether that is proved."""
     mechanism, reports = honest.mechanism, honest.reports
-    if truthful_cost == 0:
+    if truthful_cost == 0 and mechanism.rules.items == "chores":
         return "nothing-to-gain", reports[agent], True
-    if mechanism.order is not None:
+    if mechanism.order is not None and not mechanism.rules.restrictions:
         found = best_picking_report(
-            mechanism.order, reports, agent, costs, truthful_cost, budget.states
+            mechanism.order, reports, agent, costs, honest.outcome.part_of(agent), budget.states
         )
-        return "dynamic-programme", *found
+        return "dynamic-programme", found.report, found.exact
     if mechanism.position_weights is not None:
         # By the rearrangement inequality, the cheapest chores belong at the heaviest positions.
         report = np.empty_like(reports[agent])
@@ -170,7 +170,7 @@ def _confirm(
         for side in (profile, changed)
     )
     gains = np.subtract(*(sampling.costs_by_draw(side, agent, costs) for side in (before, after)))
-    if sampling.gain_p_value(gains, float(costs.sum())) > FALSE_ALARM_LEVEL:
+    if sampling.gain_p_value(gains, float(np.abs(costs).sum())) > FALSE_ALARM_LEVEL:
         return None
     estimate = partial(Outcome.from_draws, n_agents=profile.mechanism.n_agents)
     return estimate(before), estimate(after), sampling.standard_error(gains)

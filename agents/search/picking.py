@@ -9,6 +9,7 @@ from ...core.arrays import Array, IntArray
 from ...core.compiled import kernel, run_stoppable, stop_flag
 from ...core.costs import RELATIVE_TOLERANCE, as_integers
 from ...core.rankings import is_tie_break, tie_levels
+from .found import Found
 from .picking_kernel import FIELDS, cheapest_bundle
 
 _MEMORY_BYTES = 700_000_000
@@ -55,16 +56,16 @@ class _Search:
 
 
 def best_picking_report(
-    order: IntArray, rankings: IntArray, agent: int, costs: Array, truthful_cost: float, states: int
-) -> tuple[IntArray, bool]:
-    """Her best ranking, and whether that is proved. Her row of `rankings` must be the truth."""
+    order: IntArray, rankings: IntArray, agent: int, costs: Array, held: Array, states: int
+) -> Found:
+    """Her best ranking. Her row of `rankings` must be the truth, which gets her `held`."""
     truth = rankings[agent]
     place = truth.argsort()
-    weights, ceiling, unit = _weights(costs[truth], truthful_cost)
+    weights, ceiling, unit = _weights(costs[truth], held[truth])
     search = _Search(order, rankings, agent, place, weights, min(states, 2**62))
     cost, bundle, exact = search.cheapest(ceiling, _ANY_RANKING)
     if bundle is None:
-        return truth, exact
+        return Found(truth, exact)
     report = _report_for(order, rankings, agent, place, bundle)
     classes = tie_levels(np.sort(costs))
     if classes[-1] < len(classes) - 1 and not is_tie_break(report, costs):
@@ -72,23 +73,29 @@ def best_picking_report(
         as_good = min(ceiling, (cost // unit + 1) * unit + slack)
         if (bundle := search.cheapest(as_good, classes)[1]) is not None:
             report = _report_for(order, rankings, agent, place, bundle)
-    return report, exact
+    return Found(report, exact)
 
 
-def _weights(ascending: Array, truthful_cost: float) -> tuple[IntArray, int, int]:
-    """Integer costs for the kernel, the total that a gain stays below, and the unit of cost."""
+def _weights(ascending: Array, held: Array) -> tuple[IntArray, int, int]:
+    """Integer costs for the kernel, the total that a gain stays below, and the unit of cost.
+
+    Her number of picks is fixed, so adding one amount to all costs changes nothing.
+    """
     m = len(ascending)
     if ascending.dtype.kind == "f":
         # A chore that costs the whole truthful bundle is useless whatever it costs, and capping
         # it keeps the precision for the chores that matter.
-        weights, exponent = as_integers(np.minimum(ascending, truthful_cost))
-        ceiling = np.ldexp(truthful_cost, exponent) * (1 - RELATIVE_TOLERANCE)
-        return np.maximum.accumulate(weights), int(ceiling), 1
-    unit = m * m
-    if int(ascending[-1]) * m * unit >= 2**62:
-        return ascending, int(truthful_cost), 1
+        useless = ascending[held].sum() - min(ascending[0], 0) * held.sum()
+        weights = as_integers(np.minimum(ascending, useless))[0]
+        if weights[0] < 0:
+            weights = (weights - weights.min()) // m
+        weights = np.maximum.accumulate(weights)
+        return weights, int(weights[held].sum() - 2 * held.sum()), 1
+    weights, unit = ascending - min(ascending[0], 0), m * m
+    if int(weights[-1]) * m * unit >= 2**62:
+        return weights, int(weights[held].sum()), 1
     # Of equally cheap bundles this favours the one highest in her true ranking.
-    return ascending * unit + np.arange(m), int(truthful_cost) * unit, unit
+    return weights * unit + np.arange(m), int(weights[held].sum()) * unit, unit
 
 
 @kernel

@@ -6,28 +6,29 @@ from typing import Any
 
 import numpy as np
 
-from ...core.allocation import bundle_cost, frequencies
 from ...core.arrays import Array, FloatArray, IntArray, frozen, with_row
-from ...core.costs import cost_vector, saving, validated_table
+from ...core.costs import cost_vector, saving_between, validated_table
 from ...core.errors import InputError
+from ...core.owners import bundle_cost, frequencies, held_by
 from ...core.rankings import rank, validated_rankings
 from ...mechanisms.guard.guarded import GuardedMechanism
 from .sampling import common_draws
 
 _ESTIMATE_DRAWS = 400
-_SAME_CHANCE = 1e-13
 
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
     """Who gets what: `owners` where that is certain, and else `chances[i, j]`.
 
-    Chances that were estimated keep the `draws` behind them.
+    Chances that were estimated keep the `draws` behind them, and stated ones may be off by
+    `tolerance`.
     """
 
     owners: IntArray | None = None
     chances: FloatArray | None = None
     draws: IntArray | None = None
+    tolerance: float = 0.0
 
     @classmethod
     def from_draws(cls, draws: IntArray, n_agents: int) -> "Outcome":
@@ -40,14 +41,16 @@ class Outcome:
         assert self.chances is not None
         return float((self.chances[agent] * costs).sum())
 
+    def part_of(self, agent: int) -> Array:
+        """For each chore, whether she gets it, or her chance of it."""
+        if self.owners is not None:
+            return held_by(self.owners, agent)
+        assert self.chances is not None
+        return self.chances[agent]
+
     def saving_with(self, other: "Outcome", agent: int, costs: Array) -> float:
         """What she pays less under `other`; exactly zero where the two count as equal."""
-        if self.chances is None or other.chances is None:
-            return saving(self.cost(agent, costs), other.cost(agent, costs))
-        # Only chores whose chances differ count, so one huge cost cannot drown a gain elsewhere.
-        shift = self.chances[agent] - other.chances[agent]
-        change = np.where(np.abs(shift) > _SAME_CHANCE, shift, 0) * costs
-        return saving(float(change[change > 0].sum()), float(-change[change < 0].sum()))
+        return saving_between(costs, self.part_of(agent), other.part_of(agent), self.tolerance)
 
 
 class Profile:
@@ -65,7 +68,9 @@ class Profile:
         if not mechanism.randomized:
             return Outcome(owners=mechanism.replay(self.reports))
         if mechanism.has_probabilities:
-            return Outcome(chances=mechanism.probabilities(self.reports))
+            return Outcome(
+                chances=mechanism.probabilities(self.reports), tolerance=mechanism.tolerance
+            )
         mechanism.replay(self.reports, self.seed)  # only to see that its draws can be repeated
         draws = common_draws(mechanism, self.reports, self.seed, _ESTIMATE_DRAWS)
         return Outcome.from_draws(draws, mechanism.n_agents)
@@ -83,7 +88,11 @@ def truthful_report(mechanism: GuardedMechanism, costs: Array) -> Array:
 
 def validated_report(mechanism: GuardedMechanism, report: Any) -> Array:
     """One report of the kind and length that the mechanism takes."""
-    row = cost_vector(report) if mechanism.takes_costs else validated_rankings([report])[0]
+    row = (
+        cost_vector(report, mechanism.rules.items)
+        if mechanism.takes_costs
+        else validated_rankings([report])[0]
+    )
     if len(row) != mechanism.n_chores:
         raise InputError(f"A report covers {len(row)} chores, not all {mechanism.n_chores}.")
     return row
@@ -91,7 +100,11 @@ def validated_report(mechanism: GuardedMechanism, report: Any) -> Array:
 
 def validated_reports(mechanism: GuardedMechanism, reports: Any) -> Array:
     """One such report an agent."""
-    rows = validated_table(reports) if mechanism.takes_costs else validated_rankings(reports)
+    rows = (
+        validated_table(reports, mechanism.rules.items)
+        if mechanism.takes_costs
+        else validated_rankings(reports)
+    )
     if rows.shape != (size := (mechanism.n_agents, mechanism.n_chores)):
         raise InputError(f"The reports have the shape {np.shape(rows)}, not {size}.")
     return rows

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from ...core.allocation import bundle_of
 from ...core.costs import saving
-from ...core.display import Tabular, listing, number
-from ...core.instance import Instance, default_names
+from ...core.display import Tabular, default_names, listing, number
+from ...core.instance import Instance
+from ...core.owners import bundle_of
 from .profile import Outcome
 
 

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ...core.arrays import Array, IntArray
+from ...core.owners import held_in_draws, owners_shape
 from ...mechanisms.guard.guarded import GuardedMechanism
 
 # Shares of her wealth that the bettor of `gain_p_value` stakes; the test averages over them.
@@ -13,7 +14,7 @@ def common_draws(mechanism: GuardedMechanism, reports: Array, seed: int, count: 
     """`count` independent allocations. With one seed, draw d has the same luck for any reports."""
     bits = np.random.Philox(seed)
     rng, state = np.random.Generator(bits), bits.state
-    draws = np.empty((count, mechanism.n_chores), dtype=np.int64)
+    draws = np.empty((count, *owners_shape(mechanism.rules)), dtype=np.int64)
     for draw in range(count):
         state["state"]["counter"][3] = draw  # a stream of its own, at no cost of seeding
         bits.state = state
@@ -22,7 +23,7 @@ def common_draws(mechanism: GuardedMechanism, reports: Array, seed: int, count: 
 
 
 def costs_by_draw(draws: IntArray, agent: int, costs: Array) -> Array:
-    return np.where(draws == agent, costs, 0).sum(axis=1)
+    return np.where(held_in_draws(draws, agent), costs, 0).sum(axis=1)
 
 
 def sampled_costs(

@@ -11,8 +11,9 @@ import numpy as np
 from ...core.arrays import Array, IntArray
 from ...core.costs import narrowed, validated_table
 from ...core.errors import InputError, MechanismError, suggest
+from ...core.owners import owners_from
 from ...core.rankings import validated_rankings
-from ..contract.answers import owners_from
+from ...core.rules import plain_rules
 from ..contract.base import Mechanism
 
 _VALUES = ("constant-minus-cost", "negated", "costs")
@@ -58,7 +59,7 @@ class FairpyxAdapter(Mechanism):
         valuations = {i: dict(enumerate(row)) for i, row in enumerate(self._worth(costs).tolist())}
         bundles = _fairpyx().divide(self.algorithm, valuations=valuations, **self.options)
         try:
-            return owners_from(bundles, *costs.shape)
+            return owners_from(bundles, plain_rules(*costs.shape))
         except InputError as error:
             hint = " Many algorithms drop chores of negative value; try constant-minus-cost."
             raise MechanismError(

@@ -18,7 +18,7 @@ _PROVEN_ALPHA = Fraction(13, 11)
 _SHARE_STEPS = 10_000_000
 
 
-class HFFD(Mechanism):
+class HFFD(Mechanism, takes="costs", randomized=False):
     """Fills one bundle at a time up to `alpha` times a waiting agent's maximin share.
 
     Huang and Lu prove that 11/9 always places every chore, and Huang and Segal-Halevi 13/11.
@@ -27,8 +27,6 @@ class HFFD(Mechanism):
     """
 
     name = "hffd"
-    randomized = False
-    takes_costs = True
     claims_strategyproof = False
 
     def __init__(self, alpha: Fraction | float | str = Fraction(11, 9)) -> None:

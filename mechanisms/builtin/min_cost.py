@@ -9,7 +9,9 @@ from ...core.costs import validated_table
 from ..contract.base import Mechanism
 
 
-class MinCost(Mechanism):
+class MinCost(
+    Mechanism, takes="costs", randomized=False, understands="negative-costs", least_total=True
+):
     """Each chore goes to whoever reports the least cost for it, the first of them on a tie.
 
     Truthful reports give the least social cost, and exaggerating sheds a chore.
@@ -19,9 +21,7 @@ class MinCost(Mechanism):
     """
 
     name = "min-cost"
-    randomized = False
-    takes_costs = True
     claims_strategyproof = False
 
     def allocate(self, reports: Any, rng: np.random.Generator | None = None) -> IntArray:
-        return validated_table(reports).argmin(axis=0)
+        return validated_table(reports, "mixed").argmin(axis=0)

@@ -11,7 +11,7 @@ from ...core.rankings import validated_rankings
 from ..contract.base import Mechanism
 
 
-class RandomDecline(Mechanism):
+class RandomDecline(Mechanism, takes="rankings", randomized=True, assumes=["neutral", "anonymous"]):
     """Chores land on random agents, who decline their last `k`; those are dealt out evenly.
 
     This is Algorithm 3 of Aziz, Li and Wu, strategyproof in expectation. `k` defaults to
@@ -22,7 +22,6 @@ class RandomDecline(Mechanism):
     """
 
     name = "random-decline"
-    randomized = True
     claims_strategyproof = True
 
     def __init__(self, k: int | None = None) -> None:
@@ -34,7 +33,7 @@ class RandomDecline(Mechanism):
         return min(n_chores, default if self.k is None else self.k)
 
     def allocate(self, reports: Any, rng: np.random.Generator | None = None) -> IntArray:
-        return self._draw_many(validated_rankings(reports), np.random.default_rng(rng), 1)[0]
+        return self.draw_many(reports, np.random.default_rng(rng), 1)[0]
 
     def probabilities(self, reports: Any) -> FloatArray:
         marked = self._marks(validated_rankings(reports))
@@ -51,9 +50,10 @@ class RandomDecline(Mechanism):
         marked[np.arange(n)[:, None], rankings[:, m - self.k_for(n, m) :]] = True
         return marked
 
-    def _draw_many(self, rankings: IntArray, rng: np.random.Generator, count: int) -> IntArray:
+    def draw_many(self, reports: Any, rng: np.random.Generator, count: int) -> IntArray:
         # The amount of randomness drawn never depends on the reports, so a truth and a lie
         # with the same seed meet the same luck.
+        rankings = validated_rankings(reports)
         n, m = rankings.shape
         draws = np.arange(count)[:, None]
         luck = rng.random((count, 2 * m + n))

@@ -9,18 +9,17 @@ from ...core.rankings import validated_rankings
 from ..contract.base import Mechanism
 
 
-class UniformRandom(Mechanism):
+class UniformRandom(Mechanism, takes="rankings", randomized=True, assumes=["neutral", "anonymous"]):
     """Each chore goes to a uniformly random agent, whatever was reported.
 
     This is the O(log n) baseline of Aziz, Li and Wu.
     """
 
     name = "uniform-random"
-    randomized = True
     claims_strategyproof = True
 
     def allocate(self, reports: Any, rng: np.random.Generator | None = None) -> IntArray:
-        return self._draw_many(validated_rankings(reports), np.random.default_rng(rng), 1)[0]
+        return self.draw_many(reports, np.random.default_rng(rng), 1)[0]
 
     def probabilities(self, reports: Any) -> FloatArray:
         shape = validated_rankings(reports).shape
@@ -29,5 +28,6 @@ class UniformRandom(Mechanism):
     def position_weights(self, n_agents: int, n_chores: int) -> FloatArray:
         return np.zeros(n_chores)
 
-    def _draw_many(self, rankings: IntArray, rng: np.random.Generator, count: int) -> IntArray:
-        return rng.integers(len(rankings), size=(count, rankings.shape[1]))
+    def draw_many(self, reports: Any, rng: np.random.Generator, count: int) -> IntArray:
+        n, m = validated_rankings(reports).shape
+        return rng.integers(n, size=(count, m))

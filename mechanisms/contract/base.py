@@ -1,17 +1,35 @@
 """The mechanism interface."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
 from typing import Any, Self
 
 import numpy as np
 
 from ...core.arrays import Array, FloatArray
+from ...core.owners import owners_of_holdings
+from ...core.rules import Rules, sized_for
+from .answers import as_answer, lottery_from, probabilities_from
+from .declarations import DECLARABLE, LARGEST_TOLERANCE, validated_declarations
+from .passing_rules import with_rules
+from .rounding import drawn_from
+
+DECLARED = "_chorelab_declared"
+"""The attribute under which a class, an object or a function keeps what it declares."""
 
 
 class Mechanism(ABC):
-    """A rule that turns reports into an allocation. A subclass need only write `allocate`."""
+    """A rule that turns reports into an allocation. A subclass need only write `allocate`.
+
+    A lottery may instead write `list_outcomes` or `probabilities`, and is then drawn for. Any of
+    its methods that has a parameter `rules` gets the instance's. The arguments of `mechanism`
+    are keywords of the class:
+
+    >>> class Cheapest(Mechanism, takes="costs"):
+    ...     def allocate(self, reports, rng=None):
+    ...         return reports.argmin(axis=0)
+    """
 
     name: str = "mechanism"
     """What output calls it. A subclass that sets none goes by its class name."""
@@ -26,19 +44,35 @@ class Mechanism(ABC):
     """What its author says. Output shows the claim, and no search or check relies on it."""
 
     def __init_subclass__(cls, **kwargs: Any) -> None:
+        declared = {key: kwargs.pop(key) for key in list(kwargs) if key in DECLARABLE}
         super().__init_subclass__(**kwargs)
         if "name" not in vars(cls):
             cls.name = cls.__name__
+        declare(cls, declared)
+        lists = cls.list_outcomes is not Mechanism.list_outcomes
+        if cls.allocate is Mechanism.allocate and (
+            lists or cls.probabilities is not Mechanism.probabilities
+        ):
+            cls.allocate = draw_for_it  # pyright: ignore[reportAttributeAccessIssue]
 
     @abstractmethod
     def allocate(self, reports: Any, rng: np.random.Generator | None = None) -> Any:
         """Return `owners`, where `owners[j]` is the agent who gets chore j.
 
-        `reports` is an (n, m) array with one ranking a row, favourite first.
+        `reports` is an (n, m) array with one ranking a row, favourite first. Each agent's
+        bundle, or a 0/1 table of who gets what, will do as an answer too.
         """
 
     def probabilities(self, reports: Any) -> Array | None:
         """For a lottery that knows them: the (n, m) chances that agent i gets chore j."""
+        return None
+
+    def list_outcomes(self, reports: Any) -> Iterable[tuple[float, Any]] | None:
+        """For a lottery that can list them: its (chance, allocation) pairs."""
+        return None
+
+    def draw_many(self, reports: Any, rng: np.random.Generator, count: int) -> Array | None:
+        """For a lottery that is faster so: the owners in `count` independent draws, one a row."""
         return None
 
     def position_weights(self, n_agents: int, n_chores: int) -> FloatArray | None:
@@ -65,6 +99,35 @@ class Mechanism(ABC):
             if value is not None and not key.startswith("_")
         )
         return f"{type(self).__name__}({', '.join(settings)})"
+
+
+def declare(holder: Mechanism | type[Mechanism], given: Mapping[str, Any]) -> None:
+    """Add declarations to a class or to one mechanism."""
+    declared = validated_declarations(given)
+    # These two were attributes before there was a record, and programs still read them.
+    if "takes" in declared:
+        holder.takes_costs = declared.pop("takes") == "costs"
+    if "randomized" in declared:
+        holder.randomized = declared.pop("randomized")
+    if declared:
+        setattr(holder, DECLARED, vars(holder).get(DECLARED, {}) | declared)
+
+
+def draw_for_it(
+    self: Mechanism,
+    reports: Any,
+    rng: np.random.Generator | None = None,
+    rules: Rules | None = None,
+) -> Any:
+    """The `allocate` of a lottery that gives only its outcomes, or only its probabilities."""
+    reports, rng = np.array(reports), np.random.default_rng(rng)
+    rules = sized_for(rules, *reports.shape)
+    if type(self).list_outcomes is not Mechanism.list_outcomes:
+        listed = with_rules(self.list_outcomes, rules)(reports)
+        return as_answer(lottery_from(listed, rules, LARGEST_TOLERANCE).draw(rng), rules)
+    stated = with_rules(self.probabilities, rules)(reports)
+    held = drawn_from(probabilities_from(stated, rules, LARGEST_TOLERANCE), rng, rules.leftovers)
+    return as_answer(owners_of_holdings(held, rules), rules)
 
 
 MechanismLike = Mechanism | Callable[..., Any] | str

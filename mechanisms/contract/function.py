@@ -1,19 +1,29 @@
-"""A plain function as a mechanism."""
+"""A plain function as a mechanism, and the decorator that declares what it is."""
 
+import copy
 import inspect
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Iterable
+from functools import partial, wraps
+from typing import Any, Literal, TypeVar, overload
 
 import numpy as np
 
 from ...core.errors import InputError
-from .base import Mechanism
+from ...core.rules import Rules, SizedRules, sized_for
+from .base import DECLARED, Mechanism, declare, draw_for_it
+from .declarations import validated_declarations
+from .domain import DomainLike
+from .passing_rules import with_rules
+
+Declarable = TypeVar("Declarable", bound=Callable[..., Any] | Mechanism)
+_UNDECORATED = "_chorelab_undecorated"
 
 
 class FunctionMechanism(Mechanism):
     """Wraps `function(rankings)`.
 
-    A parameter `rng` makes it randomized, and a first parameter named `costs` asks for costs.
+    A parameter `rng` makes it randomized, one named `rules` gets the rules, and a first parameter
+    named `costs` asks for costs.
     """
 
     def __init__(self, function: Callable[..., Any], /, **settings: Any) -> None:
@@ -21,24 +31,159 @@ class FunctionMechanism(Mechanism):
         self.settings = settings
         named = getattr(function, "func", function)  # looks through functools.partial
         self.name = getattr(named, "__name__", type(named).__name__)
+        parameters = self._signature().parameters
+        declared = dict(_declared_on(function))
+        is_drawn_for = declared.get("returns") in _LOTTERIES
+        if declared.pop("randomized", None) and not ("rng" in parameters or is_drawn_for):
+            raise InputError(f"To be randomized, {self.name} must take `rng` and draw from it.")
+        self._draws = "rng" in parameters
+        inferred: dict[str, Any] = {"randomized": self._draws or is_drawn_for}
+        if next(iter(parameters), None) == "costs":
+            inferred |= {"takes": "costs"}
+        declare(self, inferred | declared)
+        ours = {name: None for name in ("rng", "rules") if name in parameters} | settings
         try:
-            signature = inspect.signature(function)
-        except ValueError:  # some compiled functions have none
-            signature = inspect.signature(lambda rankings: None)
-        self.randomized = "rng" in signature.parameters
-        self.takes_costs = next(iter(signature.parameters), None) == "costs"
-        try:
-            signature.bind(None, **({"rng": None} if self.randomized else {}), **settings)
+            self._signature().bind(None, **ours)
         except TypeError as error:
             raise InputError(
-                f"The function {self.name} cannot be called as a mechanism ({error}); "
-                "it must take (rankings) or (rankings, rng), and any parameters that were set."
+                f"The function {self.name} cannot be called as a mechanism ({error}); it must take "
+                "the reports, may take `rng` and `rules`, and takes any parameters that were set."
             ) from None
 
-    def allocate(self, reports: Any, rng: np.random.Generator | None = None) -> Any:
-        if self.randomized:
-            return self.function(reports, rng=np.random.default_rng(rng), **self.settings)
-        return self.function(reports, **self.settings)
+    @classmethod
+    def of(cls, function: Callable[..., Any], /, **settings: Any) -> "FunctionMechanism":
+        """Of the kind that suits what the function returns."""
+        return _LOTTERIES.get(_declared_on(function).get("returns", ""), cls)(function, **settings)
+
+    def allocate(
+        self, reports: Any, rng: np.random.Generator | None = None, rules: Rules | None = None
+    ) -> Any:
+        call = self.bound(sized_for(rules, *np.shape(reports)))
+        return call(reports, rng=np.random.default_rng(rng)) if self._draws else call(reports)
+
+    def bound(self, rules: SizedRules) -> Callable[..., Any]:
+        """The function with all but the reports and `rng` filled in."""
+        owner, undecorated = getattr(self.function, _UNDECORATED, (None, None))
+        function: Any = undecorated if owner is self.function else self.function
+        if "rules" not in self.settings:
+            function = with_rules(
+                function, rules, always="understands" in _declared_on(self.function)
+            )
+        return partial(function, **self.settings) if self.settings else function
+
+    def fixed_parameters(self) -> dict[str, Any]:
+        further = list(self._signature().parameters.values())[1:]
+        defaults = {p.name: p.default for p in further if p.default is not p.empty}
+        passed = {"rng"} | ({"rules"} if defaults.get("rules") is None else set())
+        return {key: value for key, value in defaults.items() if key not in passed} | self.settings
+
+    def first_parameter(self) -> str:
+        return next(iter(self._signature().parameters), "")
+
+    def _signature(self) -> inspect.Signature:
+        try:
+            return inspect.signature(self.function)
+        except ValueError:  # some compiled functions have none
+            return inspect.signature(lambda rankings: None)
 
     def __repr__(self) -> str:
         return f"FunctionMechanism({self.name})"
+
+
+class _OutcomesFunction(FunctionMechanism):
+    allocate = draw_for_it
+
+    def list_outcomes(self, reports: Any, rules: Rules | None = None) -> Any:
+        return self.bound(sized_for(rules, *np.shape(reports)))(reports)
+
+
+class _ProbabilitiesFunction(FunctionMechanism):
+    allocate = draw_for_it
+
+    def probabilities(self, reports: Any, rules: Rules | None = None) -> Any:
+        return self.bound(sized_for(rules, *np.shape(reports)))(reports)
+
+
+_LOTTERIES = {"outcomes": _OutcomesFunction, "probabilities": _ProbabilitiesFunction}
+
+
+@overload
+def mechanism(target: Declarable, /, **declarations: Any) -> Declarable: ...
+
+
+@overload
+def mechanism(
+    *,
+    takes: Literal["rankings", "costs"] | None = None,
+    returns: str | None = None,
+    randomized: bool | None = None,
+    domain: DomainLike | None = None,
+    sizes: Any = None,
+    understands: Iterable[str] | None = None,
+    assumes: Iterable[str] | None = None,
+    tolerance: float | None = None,
+    least_total: bool | None = None,
+) -> Callable[[Declarable], Declarable]: ...
+
+
+def mechanism(target: Any = None, /, **declarations: Any) -> Any:
+    """Declare what a function, a subclass or a mechanism is. Each argument is optional.
+
+    - `takes`: "rankings" or "costs".
+    - `returns`: "owners", "bundles" or "matrix", which are also told apart unasked; "chores",
+      for each agent's one chore; or for a lottery that is drawn for, "outcomes" as
+      (chance, allocation) pairs, or "probabilities" as a table.
+    - `randomized`: whether a subclass draws from `rng`.
+    - `domain`: the costs that it is meant for, such as [0, 1], or a function that lists the
+      permitted vectors for a number of chores.
+    - `sizes`: "m=n", a list of (agents, chores), or a function of those two numbers.
+    - `understands`: any of "copies", "capacities", "conflicts" and "negative-costs", or "all".
+    - `assumes`: "neutral" if it ignores the chores' names, "anonymous" if the agents'.
+    - `tolerance`: by how much a stated probability may be off.
+    - `least_total`: that it always gives an allocation of the least total reported cost.
+
+    What it is given stays as it was.
+
+    >>> @mechanism(takes="costs")
+    ... def cheapest(table):
+    ...     return table.argmin(axis=0)
+    >>> allocate(cheapest, Instance([[1, 5], [2, 3]])).bundles
+    ((0,), (1,))
+    """
+    declared = validated_declarations(declarations)
+    if target is None:
+        return partial(mechanism, **declared)
+    if isinstance(target, Mechanism):
+        declared_copy = copy.copy(target)
+    elif inspect.isclass(target) and issubclass(target, Mechanism):
+        kept = ("name", "__module__", "__qualname__", "__doc__")
+        make_class: Any = type(target)
+        declared_copy = make_class(
+            target.__name__, (target,), {k: getattr(target, k) for k in kept}
+        )
+    elif callable(target) and not inspect.isclass(target):
+        return _declared_function(target, declared)
+    else:
+        raise InputError(
+            f"{target!r} is neither a function nor a Mechanism; "
+            'declarations are keywords, as in @mechanism(takes="costs").'
+        )
+    declare(declared_copy, declared)
+    return declared_copy
+
+
+def _declared_function(function: Callable[..., Any], declared: dict[str, Any]) -> Any:
+    @wraps(function)
+    def with_declarations(*arguments: Any, **keywords: Any) -> Any:
+        return function(*arguments, **keywords)
+
+    named = getattr(function, "func", function)
+    with_declarations.__name__ = getattr(named, "__name__", type(named).__name__)
+    setattr(with_declarations, DECLARED, _declared_on(function) | declared)
+    # Tables call the function itself. A further decorator copies this, so it names its owner.
+    setattr(with_declarations, _UNDECORATED, (with_declarations, function))
+    return with_declarations
+
+
+def _declared_on(function: Callable[..., Any]) -> dict[str, Any]:
+    return getattr(function.func if isinstance(function, partial) else function, DECLARED, {})

@@ -9,8 +9,13 @@ import numpy as np
 from ...core.arrays import IntArray
 from ...core.compiled import kernel
 from ...core.errors import InputError
+from ...core.owners import owners_of_holdings
 from ...core.rankings import validated_rankings
+from ...core.rules import Rules, SizedRules, sized_for
+from .answers import as_answer
 from .base import Mechanism
+from .passing_rules import with_rules
+from .turns import Turns
 
 
 @kernel
@@ -29,39 +34,74 @@ def picks_and_owners(order: IntArray, rankings: IntArray) -> tuple[IntArray, Int
     return picks, owners
 
 
-class PickingMechanism(Mechanism):
-    """A picking sequence whose order depends on the size alone. Write `picking_order`."""
+class PickingMechanism(Mechanism, takes="rankings", randomized=False, understands="all"):
+    """A picking sequence whose order does not depend on the reports. Write `picking_order`.
 
-    randomized = False
+    It keeps any rules. Under them the order is asked for with one turn a copy, and an agent is
+    skipped whose turn could not be filled.
+    """
 
     @abstractmethod
     def picking_order(self, n_agents: int, n_chores: int) -> Sequence[int] | IntArray:
         """The agent who picks at each of the `n_chores` turns."""
 
-    def allocate(self, reports: Any, rng: np.random.Generator | None = None) -> IntArray:
-        return _play(self, reports)[1]
+    def allocate(
+        self, reports: Any, rng: np.random.Generator | None = None, rules: Rules | None = None
+    ) -> Any:
+        rankings = validated_rankings(reports)
+        picking = Picking(self, sized_for(rules, *rankings.shape))
+        return as_answer(picking.play(rankings)[1], picking.rules)
 
-    def picks(self, reports: Any) -> list[tuple[int, int]]:
+    def picks(self, reports: Any, rules: Rules | None = None) -> list[tuple[int, int]]:
         """The (agent, chore) of each turn."""
-        picks, owners = _play(self, reports)
-        return list(zip(owners[picks].tolist(), picks.tolist(), strict=True))
+        rankings = validated_rankings(reports)
+        picking = Picking(self, sized_for(rules, *rankings.shape))
+        return list(zip(picking.order.tolist(), picking.play(rankings)[0].tolist(), strict=True))
 
 
-def _play(mechanism: PickingMechanism, reports: Any) -> tuple[IntArray, IntArray]:
-    rankings = validated_rankings(reports)
-    return picks_and_owners(validated_order(mechanism, *rankings.shape), rankings)
+class Picking:
+    """A mechanism's `order` at one size. Under restrictions it comes from `turns`."""
+
+    def __init__(self, mechanism: PickingMechanism, rules: SizedRules) -> None:
+        self.rules, self.turns = rules, None
+        self._name, self._ask = mechanism.name, with_rules(mechanism.picking_order, rules)
+        self.order = self.asked = self.ask(rules.copies_placed)
+        if rules.restrictions:
+            endless = self._endless()
+            cycle = self.asked if endless is None else _whole_periods(endless)
+            self.turns = Turns(cycle, rules, is_in_runs(self.asked if endless is None else endless))
+            self.order = self.turns.order
+
+    def play(self, rankings: IntArray) -> tuple[IntArray, IntArray]:
+        """The chore taken at each turn, and the owners, for valid rankings."""
+        if self.turns is None:
+            return picks_and_owners(self.order, np.ascontiguousarray(rankings, dtype=np.int64))
+        picks, held = self.turns.play(rankings)
+        return picks, owners_of_holdings(held, self.rules)
+
+    def ask(self, n_turns: int) -> IntArray:
+        """The mechanism's own order, safe to hand to a kernel."""
+        order = np.asarray(self._ask(self.rules.n_agents, n_turns))
+        if order.shape != (n_turns,) or order.dtype.kind not in "iu" or order.min() < 0:
+            raise InputError(
+                f"The picking order of {self._name} must hold one agent's position for each of "
+                f"the {n_turns} turns."
+            )
+        check_agents_exist(int(order.max()), self.rules.n_agents)
+        return np.array(order, dtype=np.int64)
+
+    def _endless(self) -> IntArray | None:
+        """More of the order, if asking for more turns only adds to it, as with round-robin."""
+        try:
+            longer = self.ask(2 * (len(self.asked) + self.rules.n_agents))
+        except Exception:  # it is meant for this number of turns alone
+            return None
+        return longer if np.array_equal(longer[: len(self.asked)], self.asked) else None
 
 
-def validated_order(mechanism: PickingMechanism, n_agents: int, n_chores: int) -> IntArray:
-    """The mechanism's order at this size, safe to hand to a kernel."""
-    order = np.asarray(mechanism.picking_order(n_agents, n_chores))
-    if order.shape != (n_chores,) or order.dtype.kind not in "iu" or order.min() < 0:
-        raise InputError(
-            f"The picking order of {mechanism.name} must hold one agent's position for each of "
-            f"the {n_chores} turns."
-        )
-    check_agents_exist(int(order.max()), n_agents)
-    return np.array(order, dtype=np.int64)
+def is_in_runs(order: IntArray) -> bool:
+    """Whether each agent's turns come together."""
+    return np.count_nonzero(np.diff(order)) + 1 == len(np.unique(order))
 
 
 def check_agents_exist(highest: int, n_agents: int) -> None:
@@ -70,3 +110,10 @@ def check_agents_exist(highest: int, n_agents: int) -> None:
             f"The picking order names agent {highest + 1} (position {highest}), "
             f"but there are only {n_agents} agents."
         )
+
+
+def _whole_periods(order: IntArray) -> IntArray:
+    """Its shortest period, if it has one that it runs through twice; else all of it."""
+    candidates = np.flatnonzero(order[1 : len(order) // 2 + 1] == order[0]) + 1
+    periods = (p for p in candidates.tolist() if np.array_equal(order[p:], order[:-p]))
+    return order[: next(periods, len(order))]

@@ -101,7 +101,7 @@ def test_random_decline_has_the_distribution_of_the_papers_procedure():
             for turn, chore in enumerate(shuffled):
                 owners[chore] = dealing[turn % 2]
             expected[tuple(owners)] += Fraction(1, 8 * len(deals))
-    draws = RandomDecline()._draw_many(np.array(rankings), np.random.default_rng(0), 100_000)
+    draws = RandomDecline().draw_many(np.array(rankings), np.random.default_rng(0), 100_000)
     seen = np.bincount(draws @ [4, 2, 1], minlength=8) / len(draws)
     assert seen == pytest.approx([float(p) for p in expected.values()], abs=0.006)
 

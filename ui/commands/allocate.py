@@ -18,9 +18,9 @@ def allocate(
     """Allocate the chores of a file from truthful reports."""
     from ... import mechanisms
     from ...core.display import listing, number
-    from ...mechanisms.guard.guarded import guard
+    from ...mechanisms.guard.guarded import guard_for
 
-    guarded = guard(chosen_mechanism(mechanism, parameters), instance.n_agents, instance.n_chores)
+    guarded = guard_for(chosen_mechanism(mechanism, parameters), instance)
     allocation = mechanisms.allocate(guarded, instance, seed)
     if as_json:
         return print_json(

@@ -33,8 +33,8 @@ def inspect(
     """Regenerate one instance of saved results, and examine it."""
     from ...files import write_instance
     from ...scenarios import load_results
-    from ..json_fields import game_as_json, lie_as_json
-    from ..stories import tell_game, tell_lies
+    from ..lie_output import lie_as_json, tell_lies
+    from ..play_output import game_as_json, tell_game
 
     load_plugins(plugins)
     results = load_results(folder)

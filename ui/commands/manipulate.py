@@ -33,8 +33,7 @@ def manipulate(
 ) -> None:
     """Find each agent's best lie while the others are truthful."""
     from ...agents.respond import best_responses
-    from ..json_fields import lie_as_json
-    from ..stories import tell_lies
+    from ..lie_output import lie_as_json, tell_lies
 
     chosen, budget = chosen_mechanism(mechanism, parameters), chosen_budget(states, calls)
     agents = instance.agents if agent is None else [_named(instance.agents, agent)]

@@ -60,8 +60,7 @@ def play(
     from ...scenarios.spec.keys import checked
     from ...scenarios.spec.play import PlaySpec, refuse_unused_keys
     from ...sim import ChoreModel, pure_equilibria
-    from ..json_fields import equilibria_as_json, game_as_json
-    from ..stories import tell_game
+    from ..play_output import equilibria_as_json, game_as_json, tell_game
 
     load_plugins(plugins)
     chosen, n = chosen_mechanism(mechanism, parameters), instance.n_agents

@@ -8,7 +8,7 @@ from ...mechanisms.guard.guarded import GuardedMechanism
 from ...mechanisms.registry import BUILT_IN
 from ...sim import ChoreModel
 from ...sim.game import Attempt, Game, Tally
-from ..stories import effects_on_others
+from ..lie_output import effects_on_others
 
 _RULES = {
     "round-robin": "Agents take turns 1, 2, …, n, and round again.",

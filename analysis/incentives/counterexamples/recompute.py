@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 
 from ....agents.search.sampling import common_draws, costs_by_draw, gain_p_value
-from ....core.allocation import bundle_cost, bundle_of
 from ....core.arrays import Array, FloatArray, frozen, with_row
 from ....core.costs import is_cheaper
 from ....core.errors import InputError
 from ....core.instance import Instance
+from ....core.owners import bundle_cost, bundle_of
 from ....mechanisms.guard.guarded import GuardedMechanism
 from ..dominance import position_costs
 from ..inquiry import Inquiry

@@ -1,18 +1,14 @@
 """Asking a mechanism many times at little more than the cost of its own calls."""
 
 import random
-from collections.abc import Callable, Hashable
-from functools import partial
+from collections.abc import Hashable
 from typing import Any, NoReturn
 
 import numpy as np
 
 from ....core.arrays import Array, FloatArray
 from ....core.errors import InputError
-from ....mechanisms.contract.answers import owners_from, probabilities_from
-from ....mechanisms.contract.function import FunctionMechanism
-from ....mechanisms.contract.picking import picks_and_owners
-from ....mechanisms.guard.guarded import NO_DRAWS, GuardedMechanism
+from ....mechanisms.guard.guarded import GuardedMechanism
 
 _SAME_CHANCE = 1e-12
 _BUNDLES = (list, set, np.ndarray)
@@ -23,7 +19,7 @@ class Answers:
 
     def __init__(self, guarded: GuardedMechanism) -> None:
         self.guarded = guarded
-        self._call = _bare_call(guarded)
+        self._call = guarded.unchecked()
         self._flat: type | None = None  # `list` while answers are flat lists, for a quicker key
         self._outcomes: list[Array] = []
         self._by_answer: dict[Hashable, int] = {}
@@ -71,8 +67,11 @@ class Answers:
                 return self._by_answer[key]
         except TypeError:
             key = None
-        validate = probabilities_from if self.guarded.has_probabilities else owners_from
-        outcome = validate(answer, self.guarded.n_agents, self.guarded.n_chores)
+        guarded = self.guarded
+        validate = (
+            guarded.probabilities_from if guarded.has_probabilities else guarded.allocation_from
+        )
+        outcome = validate(answer)
         code = self._by_outcome.setdefault(outcome.tobytes(), len(self._outcomes))
         if code == len(self._outcomes):
             self._outcomes.append(outcome)
@@ -118,16 +117,3 @@ def _key(answer: Any) -> Hashable:
     if answer and isinstance(answer[0], _BUNDLES):
         return list, tuple(map(tuple, answer))
     return tuple(answer)
-
-
-def _bare_call(guarded: GuardedMechanism) -> Callable[[Array], Any]:
-    mechanism, order = guarded.mechanism, guarded.order
-    if order is not None:
-        return lambda rankings: picks_and_owners(order, rankings)[1]
-    if guarded.has_probabilities:
-        return mechanism.probabilities
-    if type(mechanism) is FunctionMechanism:
-        function, settings = mechanism.function, mechanism.settings
-        return partial(function, **settings) if settings else function
-    allocate = mechanism.allocate
-    return lambda reports: allocate(reports, NO_DRAWS)

@@ -9,7 +9,6 @@ from ....core.arrays import Array, FloatArray
 from ....core.rankings import all_rankings
 from ....mechanisms.guard.guarded import GuardedMechanism
 from ....mechanisms.guard.vetting import compare_with_draws, surprise, too_surprising
-from ....mechanisms.registry import is_built_in
 from ..inquiry import Inquiry
 from .bulk_calls import blame_inconsistency
 from .sampled_inputs import Rng, propose_profile
@@ -50,10 +49,10 @@ def audit_probabilities(inquiry: Inquiry, rng: Rng) -> None:
 
 
 def _audited_profiles(inquiry: Inquiry, count: int, rng: Rng) -> Array:
-    """All of them where they are few, unless the lottery is ours; else a sample."""
+    """All of them where they are few, unless it treats chores alike; else a sample."""
     guarded, (n, m) = inquiry.guarded, inquiry.size()
     few = count_profiles(n, m) <= min(_ALL_PROFILES_UP_TO * inquiry.share, inquiry.table_steps())
-    if few and not guarded.takes_costs and not is_built_in(guarded.mechanism):
+    if few and not guarded.takes_costs and not guarded.treats_chores_alike:
         return np.array(list(product(all_rankings(m), repeat=n)))
     sampled = (propose_profile(inquiry, rng) for _ in range(count))
     return np.array(list({reports.tobytes(): reports for reports in sampled}.values()))

@@ -8,6 +8,7 @@ import pytest
 import suspects
 from brute_force import paid, true_ranking
 
+from chorelab import mechanism
 from chorelab.core import InputError, MechanismError
 from chorelab.mechanisms import Mechanism, PickingSequence, RandomDecline, get_mechanism
 from chorelab.sim import assert_strategyproof, check, manipulable_shares
@@ -151,6 +152,7 @@ def test_an_enormous_size_is_answered_without_a_call():
 def test_the_mechanism_is_called_about_once_a_profile():
     calls = []
 
+    @mechanism(takes="rankings")
     def counted(rankings):
         calls.append(rankings.tobytes())
         return suspects.in_runs(rankings)

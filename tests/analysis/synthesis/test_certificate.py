@@ -160,7 +160,5 @@ def test_the_checker_has_no_floats_and_none_of_the_searchs_code():
 
 
 def test_importing_the_analysis_loads_no_solver():
-    code = (
-        "import sys, chorelab; chorelab.design; sys.exit('scipy.optimize' in sys.modules)"
-    )
+    code = "import sys, chorelab; chorelab.design; sys.exit('scipy.optimize' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0

@@ -1,0 +1,131 @@
+"""The one record of what a mechanism says about itself. Searches and checks are chosen by it."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from numbers import Real
+from typing import Any, Literal
+
+from ...core.errors import InputError, suggest
+from ...core.rules import RESTRICTIONS
+from .domain import Domain, as_domain
+
+NEGATIVE_COSTS = "negative-costs"
+UNDERSTANDABLE = (*RESTRICTIONS, NEGATIVE_COSTS)
+SYMMETRIES = ("neutral", "anonymous")
+_ANSWERS = ("owners", "bundles", "matrix", "chores", "outcomes", "probabilities")
+LARGEST_TOLERANCE = 0.01
+
+Method = Callable[..., Any]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Declarations:
+    """What `@mechanism(...)` or a subclass has declared. None means that nothing was said.
+
+    The fields from `picking_order` on are the mechanism's structure: its own methods, where it
+    has them and no subclass has overridden what they describe.
+    """
+
+    takes: Literal["rankings", "costs"] | None = None
+    returns: str | None = None
+    randomized: bool | None = None
+    domain: Domain | None = None
+    sizes: Callable[[int, int], bool] | None = None
+    understands: tuple[str, ...] = ()
+    assumes: tuple[str, ...] = ()
+    tolerance: float | None = None
+    least_total: bool = False
+    parameters: Mapping[str, Any] = field(default_factory=dict)
+    """Its further arguments, with the values at which they are fixed."""
+
+    picking_order: Method | None = None
+    parts: Method | None = None
+    list_outcomes: Method | None = None
+    probabilities: Method | None = None
+    position_weights: Method | None = None
+    draw_many: Method | None = None
+    guarantee: Method | None = None
+
+
+def validated_declarations(given: Mapping[str, Any]) -> dict[str, Any]:
+    """The arguments of `mechanism` that are not None, each in the form that the record holds."""
+    for name in given:
+        if name not in _READERS:
+            raise InputError(f"There is no declaration {name!r}; {suggest(name, _READERS)}")
+    return {name: _READERS[name](value) for name, value in given.items() if value is not None}
+
+
+def symmetries_named(names: str | Iterable[str]) -> tuple[str, ...]:
+    return _some_of(names, SYMMETRIES, "assumes")
+
+
+def _one_of(given: object, choices: tuple[str, ...], what: str) -> str:
+    name = str(given).strip().casefold().replace("_", "-").replace(" ", "-")
+    if name not in choices:
+        raise InputError(f"{what} cannot be {given!r}; choose from {', '.join(choices)}.")
+    return name
+
+
+def _some_of(given: Any, choices: tuple[str, ...], what: str) -> tuple[str, ...]:
+    listed = given.split(",") if isinstance(given, str) else given
+    names = {
+        _one_of(name, choices, what)
+        for name in (listed if isinstance(listed, Iterable) else [given])
+    }
+    return tuple(name for name in choices if name in names)
+
+
+def _understood(given: Any) -> tuple[str, ...]:
+    return UNDERSTANDABLE if given == "all" else _some_of(given, UNDERSTANDABLE, "understands")
+
+
+def _flag(given: object) -> bool:
+    if not isinstance(given, bool):
+        raise InputError(f"Declare True or False, not {given!r}.")
+    return given
+
+
+def _tolerance(given: object) -> float:
+    if not isinstance(given, Real) or not 0 <= float(given) <= LARGEST_TOLERANCE:
+        raise InputError(f"The tolerance must be from 0 to {LARGEST_TOLERANCE}, not {given!r}.")
+    return float(given)
+
+
+@dataclass(frozen=True)
+class _ListedSizes:
+    sizes: frozenset[tuple[int, int]]
+
+    def __call__(self, n_agents: int, n_chores: int) -> bool:
+        return (n_agents, n_chores) in self.sizes
+
+
+def _one_chore_each(n_agents: int, n_chores: int) -> bool:
+    return n_agents == n_chores
+
+
+def _sizes(given: Any) -> Callable[..., Any]:
+    if callable(given):
+        return given
+    if isinstance(given, str) and given.replace(" ", "") in ("m=n", "n=m", "square"):
+        return _one_chore_each
+    try:
+        return _ListedSizes(frozenset((int(n), int(m)) for n, m in given))
+    except (TypeError, ValueError):
+        raise InputError(
+            'sizes is "m=n", a list of (agents, chores) pairs, or a function of those two '
+            f"numbers; not {given!r}."
+        ) from None
+
+
+_READERS: dict[str, Callable[[Any], Any]] = {
+    "takes": lambda given: _one_of(given, ("rankings", "costs"), "takes"),
+    "returns": lambda given: _one_of(given, _ANSWERS, "returns"),
+    "randomized": _flag,
+    "domain": as_domain,
+    "sizes": _sizes,
+    "understands": _understood,
+    "assumes": symmetries_named,
+    "tolerance": _tolerance,
+    "least_total": _flag,
+}
+DECLARABLE = tuple(_READERS)

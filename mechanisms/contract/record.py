@@ -1,0 +1,100 @@
+"""Filling in a mechanism's record from its class, its parents and the object itself.
+
+A claim is believed only if nothing that it rests on has been overridden since it was made: a
+RoundRobin with an `allocate` of its own is no picking sequence.
+"""
+
+from collections.abc import Iterable
+from typing import Any
+
+from .base import DECLARED, Mechanism, draw_for_it
+from .composed import ComposedMechanism
+from .declarations import Declarations
+from .function import FunctionMechanism
+from .picking import PickingMechanism
+
+_DRAWING = ("allocate", "draw_many")
+_ANSWERING = (*_DRAWING, "probabilities", "list_outcomes")
+_BESIDE_THE_POINT = ("guarantee", "from_settings")
+
+
+def declarations_of(mechanism: Mechanism) -> Declarations:
+    layers = _Layers(mechanism)
+    allocate = getattr(mechanism.allocate, "__func__", None)
+    # What we draw from is true of the draws, wherever it is defined.
+    drawing = () if allocate is draw_for_it else _DRAWING
+    answering = _ANSWERING if allocate is draw_for_it else ("allocate",)
+    overridden = layers.overridden()
+    private = [name for name in overridden if name.startswith("_")]
+    everything = [name for name in overridden if name not in _BESIDE_THE_POINT]
+    says_rankings = layers.stands("takes_costs", answering)
+    says_certain = mechanism.randomized is not None and layers.stands("randomized", ["allocate"])
+    return Declarations(
+        takes="costs" if mechanism.takes_costs else "rankings" if says_rankings else None,
+        returns=layers.declared("returns"),
+        randomized=True if mechanism.randomized else False if says_certain else None,
+        domain=layers.declared("domain"),
+        sizes=layers.declared("sizes"),
+        understands=layers.declared("understands", _ANSWERING) or (),
+        assumes=layers.declared("assumes", everything) or (),
+        tolerance=layers.declared("tolerance"),
+        least_total=bool(layers.declared("least_total", everything)),
+        parameters=_parameters(mechanism),
+        picking_order=layers.method("picking_order")
+        if allocate is PickingMechanism.allocate
+        else None,
+        parts=layers.method("parts") if allocate is ComposedMechanism.allocate else None,
+        list_outcomes=layers.method("list_outcomes", drawing),
+        probabilities=layers.method("probabilities", [*drawing, "list_outcomes"]),
+        position_weights=layers.method("position_weights", [*_ANSWERING, *private]),
+        draw_many=layers.method("draw_many", answering),
+        guarantee=layers.method("guarantee", [*answering, "picking_order", "parts"]),
+    )
+
+
+def _parameters(mechanism: Mechanism) -> dict[str, Any]:
+    if isinstance(mechanism, FunctionMechanism):
+        return mechanism.fixed_parameters()
+    held = vars(mechanism).items()
+    return {k: v for k, v in held if not (k.startswith("_") or v is None or hasattr(Mechanism, k))}
+
+
+class _Layers:
+    """The attributes of the object, then of its class and each parent, less our defaults."""
+
+    def __init__(self, mechanism: Mechanism) -> None:
+        self._mechanism = mechanism
+        classes = (kind for kind in type(mechanism).__mro__ if kind not in Mechanism.__mro__)
+        self._layers = [vars(mechanism), *map(vars, classes)]
+
+    def overridden(self) -> set[str]:
+        """The methods that take the place of others."""
+        seen: set[str] = set()
+        again = set()
+        for layer in reversed(self._layers):
+            again |= seen & layer.keys()
+            seen |= {name for name, value in layer.items() if _is_code(name, value)}
+        return again | {name for name in _ANSWERING if self._depth(name) is not None}
+
+    def stands(self, name: str, resting_on: Iterable[str]) -> bool:
+        depth = self._depth(name)
+        return depth is not None and self._unchanged_above(depth, resting_on)
+
+    def method(self, name: str, resting_on: Iterable[str] = ()) -> Any:
+        return getattr(self._mechanism, name) if self.stands(name, resting_on) else None
+
+    def declared(self, name: str, resting_on: Iterable[str] = ()) -> Any:
+        for depth, layer in enumerate(self._layers):
+            if name in layer.get(DECLARED, ()):
+                return layer[DECLARED][name] if self._unchanged_above(depth, resting_on) else None
+        return None
+
+    def _depth(self, name: str) -> int | None:
+        return next((depth for depth, layer in enumerate(self._layers) if name in layer), None)
+
+    def _unchanged_above(self, depth: int, names: Iterable[str]) -> bool:
+        return not any(name in layer for name in names for layer in self._layers[:depth])
+
+
+def _is_code(name: str, value: Any) -> bool:
+    return not name.startswith("__") and (callable(value) or hasattr(value, "__get__"))

@@ -1,0 +1,136 @@
+"""Picking under copies, capacities and conflicts, without ever running into a dead end.
+
+Turns are dealt from the rules alone, so the sizes of the bundles do not depend on the reports.
+Both steps keep one full `plan` of who could still take what, and mend it along an augmenting path.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...core.arrays import Array, IntArray
+from ...core.compiled import kernel
+from ...core.rules import SizedRules
+
+BARRED, OPEN, PLANNED, TAKEN = range(4)
+"""The state of a pair of an agent and a chore in a plan."""
+
+
+class Turns:
+    """The `order` of turns that the rules leave of a `cycle`, which is repeated as needed.
+
+    An agent is skipped if her turn could not be filled. Agents whom the cycle leaves out come
+    last, if they are needed. With `in_runs`, each agent's turns are then kept together.
+    """
+
+    def __init__(self, cycle: Sequence[int] | IntArray, rules: SizedRules, in_runs: bool) -> None:
+        self.plan = np.where(rules.allowed, OPEN, BARRED).astype(np.int8)
+        self.spare = np.array([min(c, rules.n_agents) for c in rules.copies], dtype=np.int64)
+        room = np.array(rules.room)
+        cycles = np.array(cycle, dtype=np.int64), np.setdiff1d(np.arange(rules.n_agents), cycle)
+        order = np.concatenate([_deal(agents, self.plan, self.spare, room) for agents in cycles])
+        if in_runs:
+            place = np.zeros(rules.n_agents, dtype=np.int64)
+            place[order[::-1]] = np.arange(len(order))[::-1]
+            order = order[np.argsort(place[order], kind="stable")]
+        self.order: IntArray = order
+
+    def play(self, rankings: IntArray) -> tuple[IntArray, Array]:
+        """The chore taken at each turn, and whether agent i gets chore j."""
+        plan = self.plan.copy()
+        return _play(self.order, np.array(rankings), plan, self.spare.copy()), plan == TAKEN
+
+
+@kernel
+def _deal(cycle: IntArray, plan: Array, spare: IntArray, room: IntArray) -> IntArray:
+    n, m = plan.shape
+    order, count = np.empty(spare.sum(), np.int64), 0
+    came_from, queue = np.empty(n + m, np.int64), np.empty(n + m, np.int64)
+    before = -1
+    while before < count < len(order):
+        before = count
+        for agent in cycle:
+            if room[agent] > 0 and count < len(order):
+                came_from[:] = -1
+                if augment(plan, spare, agent, -1, came_from, queue):
+                    order[count] = agent
+                    count += 1
+                    room[agent] -= 1
+                else:  # further turns of others can only make it harder
+                    room[agent] = 0
+    return order[:count]
+
+
+@kernel
+def _play(order: IntArray, rankings: IntArray, plan: Array, spare: IntArray) -> IntArray:
+    n, m = plan.shape
+    picks, looked_at = np.empty(len(order), np.int64), np.zeros(n, np.int64)
+    came_from, queue = np.empty(n + m, np.int64), np.empty(n + m, np.int64)
+    for turn in range(len(order)):
+        agent = int(order[turn])
+        came_from[:] = -1
+        # A chore that she cannot take now she can never take, so she need not look at it again.
+        while not take(
+            plan, spare, agent, int(rankings[agent, looked_at[agent]]), came_from, queue
+        ):
+            looked_at[agent] += 1
+        picks[turn] = rankings[agent, looked_at[agent]]
+    return picks
+
+
+@kernel
+def take(
+    plan: Array, spare: IntArray, agent: int, chore: int, came_from: IntArray, queue: IntArray
+) -> bool:
+    """Let her take `chore` at one of her turns, if all later turns can then still be filled."""
+    if plan[agent, chore] == PLANNED or (
+        plan[agent, chore] == OPEN and augment(plan, spare, agent, chore, came_from, queue)
+    ):
+        plan[agent, chore] = TAKEN
+        return True
+    return False
+
+
+@kernel
+def augment(
+    plan: Array, spare: IntArray, agent: int, wanted: int, came_from: IntArray, queue: IntArray
+) -> bool:
+    """Plan one more chore for her; or the `wanted` one, unless that is -1, in place of another.
+
+    Vertices are the agents, and n + j for chore j. Those with a `came_from` count as tried, so
+    calls that fail can share it.
+    """
+    n, m = plan.shape
+    start = agent if wanted < 0 else n + wanted
+    if came_from[start] >= 0:
+        return False
+    queue[0], came_from[start], head, tail, end = start, agent, 0, 1, -1
+    if wanted >= 0 and spare[wanted] > 0:
+        end = start
+    while head < tail and end < 0:
+        vertex = queue[head]
+        head += 1
+        for other in range(n, n + m) if vertex < n else range(n):
+            state = plan[min(vertex, other), max(vertex, other) - n]
+            if came_from[other] < 0 and state == (OPEN if vertex < n else PLANNED):
+                came_from[other], queue[tail] = vertex, other
+                tail += 1
+                if spare[other - n] > 0 if vertex < n else other == agent:
+                    end = other
+                    break
+    if end < 0:
+        return False
+    if end >= n:
+        spare[end - n] -= 1
+        for chore in range(m if wanted >= 0 else 0):
+            if plan[agent, chore] == PLANNED:  # any one makes way, as none lies on the path
+                plan[agent, chore] = OPEN
+                spare[chore] += 1
+                break
+    vertex = end
+    while True:
+        before = came_from[vertex]
+        plan[min(vertex, before), max(vertex, before) - n] = PLANNED if vertex >= n else OPEN
+        vertex = before
+        if vertex == agent:
+            return True
