@@ -1,15 +1,28 @@
 from .allocating import allocate as allocate
 from .builtin.best_sequence import BestSequence as BestSequence
+from .builtin.block_lottery import BlockLottery as BlockLottery
 from .builtin.consecutive_pick import ConsecutivePick as ConsecutivePick
+from .builtin.cut_and_choose import CutAndChoose as CutAndChoose
+from .builtin.double_round_robin import DoubleRoundRobin as DoubleRoundRobin
+from .builtin.envy_cycle import EnvyCycle as EnvyCycle
 from .builtin.fairpyx_adapter import FairpyxAdapter as FairpyxAdapter
 from .builtin.four_agent_sequence import FourAgentSequence as FourAgentSequence
+from .builtin.harmonic_picking import HarmonicPicking as HarmonicPicking
 from .builtin.hffd import HFFD as HFFD
+from .builtin.immediate_acceptance import ImmediateAcceptance as ImmediateAcceptance
 from .builtin.min_cost import MinCost as MinCost
+from .builtin.one_each import OneEach as OneEach
 from .builtin.picking_sequence import PickingSequence as PickingSequence
+from .builtin.probabilistic_serial import ProbabilisticSerial as ProbabilisticSerial
 from .builtin.random_decline import RandomDecline as RandomDecline
+from .builtin.random_serial_dictatorship import RandomSerialDictatorship as RandomSerialDictatorship
 from .builtin.round_robin import RoundRobin as RoundRobin
 from .builtin.sesqui_round_robin import SesquiRoundRobin as SesquiRoundRobin
+from .builtin.snake import Snake as Snake
+from .builtin.top_trading_cycles import TopTradingCycles as TopTradingCycles
+from .builtin.two_block_dictatorship import TwoBlockDictatorship as TwoBlockDictatorship
 from .builtin.uniform_random import UniformRandom as UniformRandom
+from .builtin.weighted_picking import WeightedPicking as WeightedPicking
 from .composing import mixture as mixture, on_blocks as on_blocks
 from .contract.base import Mechanism as Mechanism
 from .contract.composed import ComposedMechanism as ComposedMechanism, Part as Part

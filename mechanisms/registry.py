@@ -9,15 +9,28 @@ from typing import Any
 
 from ..core.errors import ChorelabError, InputError, suggest
 from .builtin.best_sequence import BestSequence
+from .builtin.block_lottery import BlockLottery
 from .builtin.consecutive_pick import ConsecutivePick
+from .builtin.cut_and_choose import CutAndChoose
+from .builtin.double_round_robin import DoubleRoundRobin
+from .builtin.envy_cycle import EnvyCycle
 from .builtin.four_agent_sequence import FourAgentSequence
+from .builtin.harmonic_picking import HarmonicPicking
 from .builtin.hffd import HFFD
+from .builtin.immediate_acceptance import ImmediateAcceptance
 from .builtin.min_cost import MinCost
+from .builtin.one_each import OneEach
 from .builtin.picking_sequence import PickingSequence
+from .builtin.probabilistic_serial import ProbabilisticSerial
 from .builtin.random_decline import RandomDecline
+from .builtin.random_serial_dictatorship import RandomSerialDictatorship
 from .builtin.round_robin import RoundRobin
 from .builtin.sesqui_round_robin import SesquiRoundRobin
+from .builtin.snake import Snake
+from .builtin.top_trading_cycles import TopTradingCycles
+from .builtin.two_block_dictatorship import TwoBlockDictatorship
 from .builtin.uniform_random import UniformRandom
+from .builtin.weighted_picking import WeightedPicking
 from .contract.base import Mechanism, MechanismLike
 from .contract.function import FunctionMechanism
 
@@ -33,11 +46,26 @@ BUILT_IN: dict[str, type[Mechanism]] = {
         UniformRandom,
         PickingSequence,
         FourAgentSequence,
-        BestSequence,
         MinCost,
         HFFD,
+        BestSequence,
+        BlockLottery,
+        TwoBlockDictatorship,
+        WeightedPicking,
+        DoubleRoundRobin,
+        OneEach,
+        HarmonicPicking,
+        Snake,
+        RandomSerialDictatorship,
+        ProbabilisticSerial,
+        TopTradingCycles,
+        ImmediateAcceptance,
+        EnvyCycle,
+        CutAndChoose,
     )
 }
+RESERVED = frozenset(list(BUILT_IN)[: list(BUILT_IN).index(HFFD.name) + 1])
+"""The names of the first release. A later one gives way to a user's own, which may be older."""
 _ALIASES = {"srr": SesquiRoundRobin.name}
 
 Source = Mechanism | Callable[..., Any]
@@ -55,7 +83,7 @@ def register_mechanism(mechanism: Source, name: str | None = None) -> None:
     is_named = isinstance(mechanism, Mechanism) or is_mechanism_class(mechanism)
     own_name = getattr(mechanism, "name" if is_named else "__name__", type(mechanism).__name__)
     key = canonical(name or own_name)
-    if key in BUILT_IN:
+    if key in RESERVED:
         raise InputError(f"{key} is the name of a built-in mechanism; choose another.")
     _registered[key] = mechanism
 
@@ -65,11 +93,21 @@ def mechanism_names() -> list[str]:
     return list(dict.fromkeys([*BUILT_IN, *_registered, *_installed()]))
 
 
+def means_built_in(name: str) -> bool:
+    """Whether the name is a built-in one that no mechanism of the user's has taken."""
+    key = canonical(name)
+    return key in RESERVED or (
+        key in BUILT_IN and key not in _registered and key not in _installed()
+    )
+
+
 def find_source(name: str) -> Source:
     """The class or function behind a name."""
     key = canonical(name)
-    if key in BUILT_IN or key in _registered:
-        return BUILT_IN.get(key) or _registered[key]
+    if means_built_in(key):
+        return BUILT_IN[key]
+    if key in _registered:
+        return _registered[key]
     if key in _installed():
         try:
             return _installed()[key].load()
@@ -112,6 +150,8 @@ def settings_for(mechanism: Mechanism) -> dict[str, Any] | None:
         or vars(mechanism).keys() != _parameters(kind).keys()
     ):
         return None  # a subclass, or one with more attached than its parameters
+    if not means_built_in(kind.name):
+        return None
     if isinstance(mechanism, PickingSequence):
         return {"order": [agent + 1 for agent in mechanism.order]}
     as_json: dict[type, Callable[[Any], Any]] = {tuple: list, Fraction: str}

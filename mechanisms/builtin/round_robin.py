@@ -5,13 +5,15 @@ from fractions import Fraction
 import numpy as np
 
 from ...core.arrays import IntArray
+from ...core.rules import SizedRules
 from ..contract.picking import PickingMechanism
 
 
 class RoundRobin(PickingMechanism):
     """Agents pick in the order 1, 2, …, n, 1, 2, ….
 
-    Its worst MMS ratio is 2 − 1/n (Aziz, Rauchecker, Schryen and Walsh, 2017).
+    Its worst MMS ratio is 2 − 1/n for chores (Aziz, Rauchecker, Schryen and Walsh, 2017), and n
+    for goods.
 
     >>> RoundRobin().allocate([[0, 1, 2, 3], [3, 1, 0, 2]]).tolist()
     [0, 0, 1, 1]
@@ -23,5 +25,14 @@ class RoundRobin(PickingMechanism):
     def picking_order(self, n_agents: int, n_chores: int) -> IntArray:
         return np.arange(n_chores) % n_agents
 
-    def guarantee(self, n_agents: int, n_chores: int) -> Fraction:
-        return 2 - Fraction(1, n_agents)
+    def guarantee(
+        self, n_agents: int, n_chores: int, rules: SizedRules | None = None
+    ) -> Fraction | None:
+        return one_of_each_block(n_agents, rules)
+
+
+def one_of_each_block(n_agents: int, rules: SizedRules | None) -> Fraction | None:
+    """The worst MMS ratio of an agent who gets one of every n items in a row of her ranking."""
+    if rules and (rules.is_weighted or rules.items == "mixed"):
+        return None
+    return Fraction(n_agents) if rules and rules.items == "goods" else 2 - Fraction(1, n_agents)

@@ -1,5 +1,6 @@
 """The mechanism interface."""
 
+import inspect
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
@@ -8,6 +9,8 @@ from typing import Any, Self
 import numpy as np
 
 from ...core.arrays import Array, FloatArray
+from ...core.display import counted
+from ...core.errors import InputError, MechanismError
 from ...core.owners import owners_of_holdings
 from ...core.rules import Rules, sized_for
 from .answers import as_answer, lottery_from, probabilities_from
@@ -111,6 +114,27 @@ def declare(holder: Mechanism | type[Mechanism], given: Mapping[str, Any]) -> No
         holder.randomized = declared.pop("randomized")
     if declared:
         setattr(holder, DECLARED, vars(holder).get(DECLARED, {}) | declared)
+
+
+def require_size(mechanism: Mechanism, n_agents: int, n_chores: int) -> None:
+    """Refuse a size that it has declared not to serve."""
+    holders = (vars(holder).get(DECLARED, {}) for holder in (mechanism, *type(mechanism).__mro__))
+    sizes = next((declared["sizes"] for declared in holders if "sizes" in declared), None)
+    try:
+        serves = sizes is None or sizes(n_agents, n_chores)
+    except Exception as error:
+        raise MechanismError(
+            f"The sizes of {mechanism.name} must be a function of the numbers of agents and "
+            f"chores, but raised {error!r}."
+        ) from error
+    if not serves:
+        words = (
+            (inspect.getdoc(sizes) or "").partition("\n")[0] if inspect.isfunction(sizes) else sizes
+        )
+        raise InputError(
+            f"{mechanism.name} does not serve {counted(n_agents, 'agent')} and "
+            f"{counted(n_chores, 'chore')}. {words}".strip()
+        )
 
 
 def draw_for_it(

@@ -12,7 +12,7 @@ from ...core.errors import InputError
 from ...core.rankings import rank
 from ...core.rules import Rules, SizedRules, sized_for
 from .answers import allocation_from
-from .base import DECLARED, Mechanism
+from .base import DECLARED, Mechanism, require_size
 from .passing_rules import with_rules
 
 
@@ -50,6 +50,7 @@ class Composition:
 
     def __init__(self, mechanism: ComposedMechanism, rules: SizedRules) -> None:
         self.rules, self.takes_costs, m = rules, bool(mechanism.takes_costs), rules.n_chores
+        require_size(mechanism, rules.n_agents, m)
         if rules.restrictions:
             raise InputError(f"{mechanism.name} does not understand {rules.restrictions[0]}.")
         given = with_rules(mechanism.parts, rules)(rules.n_agents, m)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from numbers import Real
 from typing import Any, Literal
 
+from ...core.display import listing
 from ...core.errors import InputError, suggest
 from ...core.rules import RESTRICTIONS
 from .domain import Domain, as_domain
@@ -98,8 +99,12 @@ class _ListedSizes:
     def __call__(self, n_agents: int, n_chores: int) -> bool:
         return (n_agents, n_chores) in self.sizes
 
+    def __str__(self) -> str:
+        return f"It serves {listing(f'{n}×{m}' for n, m in sorted(self.sizes))}."
+
 
 def _one_chore_each(n_agents: int, n_chores: int) -> bool:
+    """It needs as many chores as agents."""
     return n_agents == n_chores
 
 

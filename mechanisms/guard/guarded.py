@@ -9,12 +9,12 @@ from typing import Self
 import numpy as np
 
 from ...core.arrays import Array, FloatArray
-from ...core.display import counted, listing
+from ...core.display import listing
 from ...core.errors import InputError, MechanismError
 from ...core.instance import Instance
 from ...core.limits import check_size
 from ...core.rules import Rules, SizedRules, sized_for
-from ..contract.base import Mechanism, MechanismLike
+from ..contract.base import Mechanism, MechanismLike, require_size
 from ..contract.declarations import NEGATIVE_COSTS, Declarations
 from ..contract.function import FunctionMechanism
 from ..contract.passing_rules import asks_for_rules, with_rules
@@ -148,18 +148,7 @@ def guard_for(mechanism: MechanismLike | GuardedMechanism, instance: Instance) -
 
 
 def _require_a_fit(mechanism: Mechanism, declarations: Declarations, rules: SizedRules) -> None:
-    n, m = rules.n_agents, rules.n_chores
-    try:
-        serves = declarations.sizes is None or declarations.sizes(n, m)
-    except Exception as error:
-        raise MechanismError(
-            f"The sizes of {mechanism.name} must be a function of the numbers of agents and "
-            f"chores, but raised {error!r}."
-        ) from error
-    if not serves:
-        raise InputError(
-            f"{mechanism.name} does not serve {counted(n, 'agent')} and {counted(m, 'chore')}."
-        )
+    require_size(mechanism, rules.n_agents, rules.n_chores)
     has_signs = declarations.takes == "costs" and rules.items != "chores"
     needed = [*rules.restrictions, *[NEGATIVE_COSTS] * has_signs]
     if missing := [name for name in needed if name not in declarations.understands]:

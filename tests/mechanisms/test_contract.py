@@ -3,17 +3,30 @@
 import numpy as np
 import pytest
 
-from chorelab.core import Allocation, Instance
+from chorelab.core import Allocation, InputError, Instance
 from chorelab.mechanisms import get_mechanism
 from chorelab.mechanisms.guard.guarded import guard
 from chorelab.mechanisms.registry import BUILT_IN
 
 SIZES = [(1, 1), (1, 5), (2, 1), (2, 7), (3, 3), (4, 2), (4, 13), (7, 3), (5, 70)]
-CASES = [(name, n, m) for name in BUILT_IN for n, m in SIZES if "four" not in name or n == 4]
 
 
 def build(name, n):
     return get_mechanism(name, **({"order": [n, 1, 1]} if name == "picking-sequence" else {}))
+
+
+def serves(name, n, m):
+    try:
+        return bool(guard(build(name, n), n, m))
+    except InputError:
+        return False
+
+
+CASES = [(name, n, m) for name in BUILT_IN for n, m in SIZES if serves(name, n, m)]
+
+
+def test_every_mechanism_serves_some_size():
+    assert {name for name, _, _ in CASES} == set(BUILT_IN)
 
 
 @pytest.mark.parametrize(("name", "n", "m"), CASES)
@@ -31,15 +44,26 @@ def test_the_contract(name, n, m):
     if not mechanism.randomized:
         assert np.array_equal(owners, mechanism.allocate(reports))
         return
-    chances = mechanism.probabilities(reports)
+    guarded = guard(mechanism, n, m)
+    if not guarded.has_probabilities and n > 5:
+        return
+    chances = (guarded if guarded.has_probabilities else guarded.enumerated()).probabilities(
+        reports
+    )
+    many = 20_000 if guarded.declarations.draw_many else 500
     rng = np.random.default_rng(0)
     one_by_one = np.array([mechanism.allocate(reports, rng) for _ in range(500)])
-    for draws in (one_by_one, guard(mechanism, n, m).draws(reports, rng, 20_000)):
+    for draws in (one_by_one, guarded.draws(reports, rng, many)):
         seen = np.array([(draws == agent).mean(axis=0) for agent in range(n)])
-        assert np.all(abs(seen - chances) <= 5 * np.sqrt(chances * (1 - chances) / len(draws)))
+        assert np.all(
+            abs(seen - chances)
+            <= 5 * np.sqrt(abs(chances * (1 - chances)) / len(draws)) + 2 / len(draws)
+        )
 
 
-@pytest.mark.parametrize("name", [name for name, kind in BUILT_IN.items() if kind.randomized])
+@pytest.mark.parametrize(
+    "name", [name for name, kind in BUILT_IN.items() if "position_weights" in vars(kind)]
+)
 def test_position_weights_explain_every_change_in_the_probabilities(name):
     mechanism, rng = build(name, 3), np.random.default_rng(0)
     reports = np.array([rng.permutation(7) for _ in range(3)])

@@ -1,0 +1,33 @@
+"""The strategyproof picking sequence for goods."""
+
+from fractions import Fraction
+
+import numpy as np
+
+from ...core.arrays import IntArray
+from ...core.rules import SizedRules
+from ..contract.picking import PickingMechanism
+
+
+class OneEach(PickingMechanism):
+    """Each agent picks one item, and the last takes all the rest.
+
+    For goods its MMS ratio is ⌊(m − n + 2)/2⌋, and no order in which each agent picks in one run
+    does better (Amanatidis, Birmpas and Markakis, 2016).
+
+    >>> OneEach().picking_order(3, 5).tolist()
+    [0, 1, 2, 2, 2]
+    """
+
+    name = "one-each"
+    claims_strategyproof = True
+
+    def picking_order(self, n_agents: int, n_chores: int) -> IntArray:
+        return np.minimum(np.arange(n_chores), n_agents - 1)
+
+    def guarantee(
+        self, n_agents: int, n_chores: int, rules: SizedRules | None = None
+    ) -> Fraction | None:
+        if rules is None or rules.items != "goods" or rules.is_weighted:
+            return None
+        return Fraction(max(1, (n_chores - n_agents + 2) // 2) if n_agents > 1 else 1)

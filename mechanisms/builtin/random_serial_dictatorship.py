@@ -1,0 +1,45 @@
+"""Random serial dictatorship."""
+
+from typing import Any
+
+import numpy as np
+
+from ...core.arrays import IntArray
+from ...core.rules import Rules
+from ..contract.base import Mechanism
+from ..contract.picking import PickingMechanism
+
+
+class RandomSerialDictatorship(
+    Mechanism,
+    takes="rankings",
+    randomized=True,
+    understands="all",
+    assumes=["neutral", "anonymous"],
+):
+    """In a uniformly random order, each agent takes her part of the chores in one run.
+
+    The parts are as equal as they can be. With one chore each, this is the mechanism of
+    Abdulkadiroğlu and Sönmez (1998). It is strategyproof on every draw.
+
+    >>> RandomSerialDictatorship().allocate([[0, 1, 2, 3], [3, 2, 1, 0]]).tolist()
+    [0, 0, 1, 1]
+    """
+
+    name = "random-serial-dictatorship"
+    claims_strategyproof = True
+
+    def allocate(
+        self, reports: Any, rng: np.random.Generator | None = None, rules: Rules | None = None
+    ) -> Any:
+        queue = np.random.default_rng(rng).permutation(len(reports))
+        return _InRuns(queue).allocate(reports, rules=rules)
+
+
+class _InRuns(PickingMechanism):
+    def __init__(self, queue: IntArray) -> None:
+        self.queue = queue
+
+    def picking_order(self, n_agents: int, n_chores: int) -> IntArray:
+        each, more = divmod(n_chores, n_agents)
+        return self.queue.repeat(each + (np.arange(n_agents) < more))

@@ -1,0 +1,46 @@
+"""Top trading cycles."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from ...core.arrays import IntArray
+from ...core.rankings import validated_rankings
+from ..contract.base import Mechanism, require_size
+
+
+class TopTradingCycles(Mechanism, takes="rankings", randomized=False, sizes="m=n"):
+    """Agent i starts with chore i. Agents who point at each other's chores in a cycle trade.
+
+    This is Gale's algorithm (Shapley and Scarf, 1974). No coalition gains by lying (Bird, 1984).
+
+    >>> TopTradingCycles().allocate([[1, 0, 2], [0, 2, 1], [0, 1, 2]]).tolist()
+    [1, 0, 2]
+    """
+
+    name = "top-trading-cycles"
+    claims_strategyproof = True
+
+    def allocate(self, reports: Any, rng: np.random.Generator | None = None) -> IntArray:
+        rankings = validated_rankings(reports).tolist()
+        require_size(self, len(rankings), len(rankings[0]))
+        owners, left = np.empty(len(rankings), dtype=np.int64), set(range(len(rankings)))
+
+        def favourite(agent: int) -> int:
+            return next(chore for chore in rankings[agent] if chore in left)
+
+        while left:
+            traders = cycle_from(min(left), favourite)
+            owners[np.roll(traders, -1)] = traders
+            left -= set(traders)
+        return owners
+
+
+def cycle_from(start: int, pointed_at: Callable[[int], int]) -> list[int]:
+    """The cycle that following the pointers leads into. Each agent in it points at the next."""
+    path: dict[int, int] = {}
+    while start not in path:
+        path[start] = len(path)
+        start = pointed_at(start)
+    return list(path)[path[start] :]

@@ -1,0 +1,34 @@
+"""A strategyproof rule that beats every choice of quotas at 3 × 6."""
+
+from fractions import Fraction
+
+from ..contract.composed import ComposedMechanism, Part
+from .picking_sequence import PickingSequence
+
+
+def _at_most_two_chores_each(n_agents: int, n_chores: int) -> bool:
+    """It needs at most two chores an agent."""
+    return n_chores <= 2 * n_agents
+
+
+class TwoBlockDictatorship(ComposedMechanism, sizes=_at_most_two_chores_each):
+    """For m ≤ 2n: the first n chores are picked in the order 1…n, and the other k in the order k…1.
+
+    Nobody picks twice from one block, so it is strategyproof; but it is not neutral. At 3 × 6 its
+    MMS ratio is 3/2, where ConsecutivePick's best quotas have 2.
+
+    >>> TwoBlockDictatorship().allocate([[0, 1, 2, 3], [0, 1, 2, 3]]).tolist()
+    [0, 1, 1, 0]
+    """
+
+    name = "two-block-dictatorship"
+    claims_strategyproof = True
+
+    def parts(self, n_agents: int, n_chores: int) -> list[Part]:
+        first, rest = range(min(n_agents, n_chores)), range(n_agents, n_chores)
+        second = [Part(PickingSequence(reversed(range(len(rest)))), rest)] if rest else []
+        return [Part(PickingSequence(first), first), *second]
+
+    def guarantee(self, n_agents: int, n_chores: int) -> Fraction:
+        """No chore costs more than a share. `bound` gives the exact ratio at a size."""
+        return Fraction(1 if n_chores <= n_agents or n_agents == 1 else 2)

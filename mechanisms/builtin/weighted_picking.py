@@ -1,0 +1,32 @@
+"""The picking sequence for agents with weights."""
+
+import heapq
+
+from ...core.rules import Rules, sized_for
+from ..contract.picking import PickingMechanism
+
+
+class WeightedPicking(PickingMechanism):
+    """The next turn goes to whoever has had the fewest for her weight, the first of them on a tie.
+
+    Goods and mixed items are picked in that order, and chores in its reverse. The outcome is
+    weighted EF1 for goods (Chakraborty, Igarashi, Suksompong and Zick, 2021) and for chores (Wu,
+    Zhang and Zhou, 2023).
+
+    >>> WeightedPicking().picking_order(2, 6, Rules("goods", weights=[2, 1]))
+    [0, 1, 0, 0, 1, 0]
+    """
+
+    name = "weighted-picking"
+    claims_strategyproof = False
+
+    def picking_order(self, n_agents: int, n_chores: int, rules: Rules | None = None) -> list[int]:
+        rules = rules or Rules()
+        # `n_chores` counts turns, which under copies are more than the rules' chores.
+        parts = sized_for(Rules(weights=rules.weights), n_agents, 1).entitlements
+        waiting, order = [(0 * part, agent) for agent, part in enumerate(parts)], []
+        for _ in range(n_chores):
+            turns_by_weight, agent = waiting[0]
+            heapq.heapreplace(waiting, (turns_by_weight + 1 / parts[agent], agent))
+            order.append(agent)
+        return order[::-1] if rules.items == "chores" else order
