@@ -77,9 +77,6 @@ class FunctionMechanism(Mechanism):
         passed = {"rng"} | ({"rules"} if defaults.get("rules") is None else set())
         return {key: value for key, value in defaults.items() if key not in passed} | self.settings
 
-    def first_parameter(self) -> str:
-        return next(iter(self._signature().parameters), "")
-
     def _signature(self) -> inspect.Signature:
         try:
             return inspect.signature(self.function)

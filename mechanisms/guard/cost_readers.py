@@ -4,8 +4,6 @@ Handed rankings, such a mechanism answers without complaint, and every verdict o
 A reader of rankings fails on a table of fractions, or answers without regard to its columns.
 """
 
-import inspect
-import re
 import sys
 import warnings
 from collections.abc import Callable, Iterator
@@ -26,7 +24,6 @@ Evidence = Literal["none", "some", "clear"]
 
 _TABLES, _PUSHES = 6, 24
 _CLEAR_PUSH = 0.7
-_NAMED_LIKE_COSTS = re.compile(r"cost|valu|util|price", re.I)
 _FEWEST_LINES, _TIMES_THE_LINES = 100_000, 50
 
 
@@ -56,7 +53,7 @@ def evidence_of_reading_costs(calls: Calls) -> Evidence:
             return "none"
         if any(map(probe.follows_shuffles, swayed)) or probe.columns_are_chores():
             return "clear"
-    return "clear" if _NAMED_LIKE_COSTS.search(_first_parameter(calls)) else "some"
+        return "some" if any(map(probe.heeds_sizes, swayed)) else "none"
 
 
 class _Probe:
@@ -88,6 +85,11 @@ class _Probe:
             return False
         for_rankings = (self.answer(table.argsort(axis=1)) for table in tables)
         return not all(map(_same, answers, for_rankings))
+
+    def heeds_sizes(self, tables: list[Array]) -> bool:
+        """Whether more than each row's order counts. Inverting a ranking needs no more."""
+        places = (table.argsort(axis=1).argsort(axis=1) for table in tables)
+        return not all(map(_same, map(self.answer, tables), map(self.answer, places)))
 
     def follows_shuffles(self, tables: list[Array]) -> bool:
         m = self.size[1]
@@ -172,9 +174,3 @@ def _counting_lines(call: Callable[[], Any], most: int) -> tuple[Any, int]:
 
 def _same(held: Array | None, other: Array | None) -> bool:
     return held is not None and other is not None and np.array_equal(held, other)
-
-
-def _first_parameter(calls: Calls) -> str:
-    if isinstance(calls.mechanism, FunctionMechanism):
-        return calls.mechanism.first_parameter()
-    return next(iter(inspect.signature(calls.mechanism.allocate).parameters), "")

@@ -1,0 +1,91 @@
+"""Envy and proportionality against their definitions, in exact arithmetic."""
+
+from fractions import Fraction
+
+import numpy as np
+import pytest
+
+import chorelab as cl
+from chorelab.core.costs import saving_between
+from chorelab.core.fairness import envy, proportional_shares
+
+
+def by_definition(costs, bundles, rules):
+    n, weights = len(bundles), rules.weights or [1] * len(bundles)
+    found = {"envy": [], "is_ef1": True, "is_efx": True, "is_proportional": True, "is_prop1": True}
+    for i, (row, own) in enumerate(zip(costs, bundles, strict=True)):
+        paid, most = sum(row[j] for j in own), 0
+        for k, other in enumerate(bundles):
+            if len(other) > rules.room[i] or any((i, j) in rules.conflicts for j in other):
+                continue
+            scale = Fraction(weights[i], weights[k])
+            excess = paid - scale * sum(row[j] for j in other)
+            reliefs = [row[j] for j in own if row[j] > 0] + [
+                -scale * row[j] for j in other if row[j] < 0
+            ]
+            most = max(most, excess)
+            found["is_ef1"] &= excess <= max(reliefs, default=0)
+            found["is_efx"] &= excess <= min(reliefs, default=0)
+        due = Fraction(weights[i], sum(weights[:n])) * sum(np.multiply(row, rules.copies))
+        changes = [
+            c if j in own else -c for j, c in enumerate(row) if (i, j) not in rules.conflicts
+        ]
+        found["envy"].append(float(most))
+        found["is_proportional"] &= paid <= due
+        found["is_prop1"] &= paid - max([0, *changes]) <= due
+    return found
+
+
+@pytest.mark.parametrize("unit", [1, Fraction(1, 10)], ids=["whole", "tenths"])
+@pytest.mark.parametrize("items", ["chores", "goods", "mixed"])
+def test_every_measure_is_its_definition(items, unit):
+    rng, seen = np.random.default_rng(0), set()
+    for _ in range(250):
+        n, m = rng.integers(2, 5), rng.integers(1, 7)
+        whole = rng.integers(6, size=(n, m)) - {"chores": 0, "goods": 5, "mixed": 2}[items]
+        held = np.eye(n, dtype=bool)[:, rng.integers(n, size=m)]
+        rules = {"items": items, "weights": rng.integers(1, 4, n) if rng.random() < 0.5 else None}
+        if rng.random() < 0.4:
+            held |= rng.random((n, m)) < 0.3
+            rules["copies"], rules["capacities"] = (
+                held.sum(0),
+                held.sum(1) + rng.integers(2, size=n),
+            )
+            rules["conflicts"] = np.argwhere(~held & (rng.random((n, m)) < 0.2))
+        instance = cl.Instance(whole * float(unit), rules=cl.Rules(**rules))
+        allocation = cl.Allocation.from_bundles(instance, [np.flatnonzero(row) for row in held])
+        exact = [[cost * unit for cost in row] for row in whole.tolist()]
+        expected = by_definition(exact, allocation.bundles, instance.rules)
+        assert allocation.envy == pytest.approx(expected.pop("envy"), rel=1e-9, abs=0)
+        assert {name: getattr(allocation, name) for name in expected} == expected
+        assert envy(instance, held.astype(float)) == pytest.approx(allocation.envy, rel=1e-9, abs=0)
+        seen |= set(expected.items())
+    assert len(seen) == 8
+
+
+def test_the_proportional_share_counts_all_copies():
+    instance = cl.Instance([[1, 2], [3, 3]], rules=cl.Rules(copies=[2, 1], weights=[3, 1]))
+    assert proportional_shares(instance) == (3, 2.25)
+
+
+def test_a_huge_cost_hides_no_envy():
+    instance = cl.Instance([[1e12, 1e12, 2.5, 20], [1, 1, 1, 1]])
+    assert cl.Allocation(instance, [0, 1, 1, 0]).envy == (17.5, 0)
+    chances = np.array([[0.5, 0.5, 0.25, 0.75], [0.5, 0.5, 0.75, 0.25]])
+    assert envy(cl.Instance([[1e14, 3e14, 2, 20], [1, 1, 1, 1]]), chances) == (9, 0)
+
+
+@pytest.mark.parametrize(
+    ("costs", "before", "after", "gain"),
+    [
+        ([1e12, 15, 5.5], [0, 1], [0, 2], 9.5),
+        ([1e12, 1e12, 15, 5.5], [0, 2], [1, 3], 9.5),
+        ([0.1, 0.2, 0.3], [0, 1], [2], 0),
+        ([-0.1, -0.2, -0.3, -1e15], [2, 3], [0, 1, 3], 0),
+        ([10**15, 10**15 - 1], [0], [1], 1),
+    ],
+)
+def test_the_tolerance_is_on_the_chores_that_change_hands(costs, before, after, gain):
+    costs = np.array(costs)
+    sides = (np.isin(np.arange(len(costs)), bundle) for bundle in (before, after))
+    assert saving_between(costs, *sides) == gain
