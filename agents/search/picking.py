@@ -1,58 +1,120 @@
-"""The exact best response in a picking sequence."""
+"""The exact best response in a picking sequence.
 
-from dataclasses import dataclass
+Two searches take turns, each pruned by what the other has found. The branch and bound is far the
+faster where she has few of many picks, and the dynamic programme where agents are few.
+"""
+
+from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 import numpy as np
 
 from ...core.arrays import Array, IntArray
 from ...core.compiled import kernel, run_stoppable, stop_flag
-from ...core.costs import RELATIVE_TOLERANCE, as_integers
 from ...core.rankings import is_tie_break, tie_levels
 from .found import Found
+from .picking_bundles import MOST_PICKS, cheapest_by_deadlines
 from .picking_kernel import FIELDS, cheapest_bundle
+from .picking_weights import whole_weights
 
 _MEMORY_BYTES = 700_000_000
 # A narrow first pass is nearly free, and the lie that it finds prunes most of the next one.
 _FIRST_WIDTH = 4
-# Words of state that a pass may touch without a thread of its own, on which Ctrl-C could reach it.
-_BRIEF_PASS_WORDS = 2**22
+# What a pass may do without a thread of its own, on which Ctrl-C could reach it.
+_BRIEF_PASS_WORDS, _BRIEF_NODES = 2**22, 2**16
 _WIDENING = 16
+# Up to so many picks for each agent that there is, the branch and bound starts, and joins in.
+_PICKS_TO_START, _PICKS_TO_JOIN = 2, 4
+_FIRST_NODES_A_CHORE = 16
+# After a pass, the branch and bound gets about as much time as that took.
+_WORDS_A_NODE = 16
 _ANY_RANKING = np.empty(0, dtype=np.int64)
+_NEVER_STOP = stop_flag()
 
 
-@dataclass
 class _Search:
-    order: IntArray
-    rankings: IntArray
-    agent: int
-    place: IntArray
-    costs: IntArray
-    states_left: int
+    """Her cheapest bundle costs from `floor` to `cost`, and `bundle` has that cost if it is set."""
 
-    def cheapest(self, ceiling: int, classes: IntArray) -> tuple[int, Array | None, bool]:
-        """Passes of growing width, each pruned by the best bundle so far, until one is proof."""
-        m = len(self.order)
+    def __init__(
+        self, problem: tuple[IntArray, IntArray, int, IntArray, IntArray], ceiling: int, states: int
+    ) -> None:
+        self.order, self.rankings, self.agent, self.place, self.costs = self.problem = problem
+        self.ceiling, self.cost, self.floor, self.states_left = ceiling, ceiling, 0, states
+        self.bundle: Array | None = None
+        self._step = 1
+
+    @property
+    def is_proved(self) -> bool:
+        return self.floor >= self.cost
+
+    def run(self, picks: int, classes: IntArray = _ANY_RANKING) -> None:
+        """Passes of growing width, until one is proof or the budget is spent."""
+        (n, m), may_branch = self.rankings.shape, picks <= MOST_PICKS and not len(classes)
+        if may_branch and picks <= _PICKS_TO_START * n:
+            tied = self._branch(self.cost, min(_FIRST_NODES_A_CHORE * m, _BRIEF_NODES))[0]
+            if self.is_proved and not tied:
+                return
         row_words = FIELDS + 2 * ((m + 63) // 64)
         # Two layers of twice the width each, one more while a layer grows, and the hash table.
         widest = max(1, _MEMORY_BYTES // (8 * (5 * row_words + 6)))
         brief = max(1, min(widest, _BRIEF_PASS_WORDS // (m * row_words)))
         width = min(_FIRST_WIDTH, brief)
-        problem = (self.order, self.rankings, self.agent, self.place, self.costs, classes)
-        best = None
-        while True:
-            one_pass = partial(cheapest_bundle, *problem, ceiling, width, self.states_left)
-            try:
-                found = one_pass(stop_flag()) if width <= brief else run_stoppable(one_pass)
-            except MemoryError:
-                return ceiling, best, False
-            cost, bundle, least_dropped, visited = found
-            if cost < ceiling:
-                ceiling, best = cost, bundle
-            self.states_left -= visited
-            if least_dropped >= ceiling or self.states_left <= 0 or width == widest:
-                return ceiling, best, least_dropped >= ceiling
+        while (visited := self._pass(classes, width, width <= brief)) is not None:
+            if self.is_proved and (width >= brief or self.ceiling == self.cost):
+                return
+            last = width == widest or self.states_left <= 0
+            if width >= brief and may_branch and picks <= _PICKS_TO_JOIN * n:
+                self._deepen(self.states_left if last else visited * row_words // _WORDS_A_NODE)
+            if last or (self.is_proved and width >= brief):
+                return
             width = brief if width < brief else min(widest, width * _WIDENING)
+
+    def _pass(self, classes: IntArray, width: int, is_brief: bool) -> int | None:
+        """One pass of the dynamic programme. Returns its states, or None if memory ran out.
+
+        Of two bundles as cheap, the one that a brief pass finds stands, as in saved results.
+        """
+        ceiling = self.ceiling if is_brief else self.cost
+        search = partial(cheapest_bundle, *self.problem, classes, ceiling, width, self.states_left)
+        try:
+            cost, bundle, least_dropped, visited = _run(search, is_brief)
+        except MemoryError:
+            return None
+        if cost < ceiling and cost <= self.cost:
+            self.cost, self.bundle = cost, bundle
+        self.ceiling, self.floor = cost, max(self.floor, min(cost, least_dropped))
+        self.states_left -= visited
+        return visited
+
+    def _deepen(self, nodes: int) -> None:
+        """Raise the floor by ever farther horizons, each with some three times the nodes."""
+        until, before = max(0, self.states_left - nodes), 0
+        while not self.is_proved and self.states_left > until:
+            horizon = min(self.cost, self.floor + self._step)
+            taken = self._branch(horizon, min(self.states_left - until, _BRIEF_NODES))[1]
+            if taken > _BRIEF_NODES:
+                taken = self._branch(horizon, self.states_left - until)[1]
+            if taken < 3 * before + len(self.order):
+                self._step *= 2
+            elif taken > 9 * before:
+                self._step = max(1, self._step // 2)
+            before = taken
+
+    def _branch(self, horizon: int, nodes: int) -> tuple[bool, int]:
+        """Whether it found two cheapest bundles, and the nodes that it took."""
+        nodes, problem = min(nodes, self.states_left), (self.order, self.rankings, self.agent)
+        search = partial(cheapest_by_deadlines, *problem, self.costs, self.cost, horizon, nodes)
+        cost, bundle, tied, unseen, taken = _run(search, nodes <= _BRIEF_NODES)
+        if cost < self.cost:
+            self.cost, self.bundle = cost, bundle
+        self.floor = max(self.floor, min(cost, unseen))
+        self.states_left -= taken
+        return tied, taken
+
+
+def _run(search: Callable[[IntArray], Any], is_brief: bool) -> Any:
+    return search(_NEVER_STOP) if is_brief else run_stoppable(search)
 
 
 def best_picking_report(
@@ -60,42 +122,22 @@ def best_picking_report(
 ) -> Found:
     """Her best ranking. Her row of `rankings` must be the truth, which gets her `held`."""
     truth = rankings[agent]
-    place = truth.argsort()
-    weights, ceiling, unit = _weights(costs[truth], held[truth])
-    search = _Search(order, rankings, agent, place, weights, min(states, 2**62))
-    cost, bundle, exact = search.cheapest(ceiling, _ANY_RANKING)
-    if bundle is None:
-        return Found(truth, exact)
-    report = _report_for(order, rankings, agent, place, bundle)
+    place, weights = truth.argsort(), whole_weights(costs[truth], held[truth])
+    problem = order, rankings, agent, place, weights.costs
+    search = _Search(problem, weights.ceiling, min(states, 2**62))
+    search.run(weights.picks)
+    exact = search.is_proved and weights.is_faithful
+    gain_upper = None if exact else weights.gain_down_to(search.floor)
+    if search.bundle is None:
+        return Found(truth, exact, gain_upper)
+    report = _report_for(order, rankings, agent, place, search.bundle)
     classes = tie_levels(np.sort(costs))
     if classes[-1] < len(classes) - 1 and not is_tie_break(report, costs):
-        slack = int(cost * RELATIVE_TOLERANCE) if costs.dtype.kind == "f" else 0
-        as_good = min(ceiling, (cost // unit + 1) * unit + slack)
-        if (bundle := search.cheapest(as_good, classes)[1]) is not None:
-            report = _report_for(order, rankings, agent, place, bundle)
-    return Found(report, exact)
-
-
-def _weights(ascending: Array, held: Array) -> tuple[IntArray, int, int]:
-    """Integer costs for the kernel, the total that a gain stays below, and the unit of cost.
-
-    Her number of picks is fixed, so adding one amount to all costs changes nothing.
-    """
-    m = len(ascending)
-    if ascending.dtype.kind == "f":
-        # A chore that costs the whole truthful bundle is useless whatever it costs, and capping
-        # it keeps the precision for the chores that matter.
-        useless = ascending[held].sum() - min(ascending[0], 0) * held.sum()
-        weights = as_integers(np.minimum(ascending, useless))[0]
-        if weights[0] < 0:
-            weights = (weights - weights.min()) // m
-        weights = np.maximum.accumulate(weights)
-        return weights, int(weights[held].sum() - 2 * held.sum()), 1
-    weights, unit = ascending - min(ascending[0], 0), m * m
-    if int(weights[-1]) * m * unit >= 2**62:
-        return weights, int(weights[held].sum()), 1
-    # Of equally cheap bundles this favours the one highest in her true ranking.
-    return weights * unit + np.arange(m), int(weights[held].sum()) * unit, unit
+        tie_breaks = _Search(problem, weights.above(search.cost), search.states_left)
+        tie_breaks.run(weights.picks, classes)
+        if tie_breaks.bundle is not None:
+            report = _report_for(order, rankings, agent, place, tie_breaks.bundle)
+    return Found(report, exact, gain_upper)
 
 
 @kernel

@@ -1,3 +1,5 @@
+from fractions import Fraction
+
 import numpy as np
 import pytest
 from brute_force import cost_of_every_report, paid, play_order, true_ranking
@@ -5,7 +7,7 @@ from hypothesis import given, settings, strategies as st
 
 from chorelab.agents import Budget, best_response
 from chorelab.agents.search import picking
-from chorelab.core import Instance
+from chorelab.core import Instance, Rules
 from chorelab.core.rankings import swap_distance
 from chorelab.mechanisms import ConsecutivePick, PickingSequence, RoundRobin, SesquiRoundRobin
 
@@ -50,6 +52,75 @@ def test_lies_are_the_best_and_close_to_the_truth(high):
             excess += swap_distance(lie.report, lie.truthful_report) - closest
             lies += 1
     assert excess <= lies / 2
+
+
+def only(search, monkeypatch):
+    """Leave the work to one of the two searches."""
+    if search == "programme":
+        monkeypatch.setattr(picking, "MOST_PICKS", -1)
+    else:
+        monkeypatch.setattr(picking, "_PICKS_TO_START", 0)
+        monkeypatch.setattr(picking, "_BRIEF_PASS_WORDS", 1)
+        monkeypatch.setattr(picking, "_MEMORY_BYTES", 1)
+
+
+@pytest.mark.parametrize("high", [3, 20, 1000])
+@pytest.mark.parametrize(("n", "m"), [(3, 9), (4, 16), (6, 23), (12, 70), (30, 140)])
+def test_the_two_searches_agree(n, m, high, monkeypatch):
+    rng = np.random.default_rng(m)
+    games = [
+        (PickingSequence(rng.permutation(np.arange(m) % n)), uniform(seed, n, m, high))
+        for seed in range(10)
+    ]
+    found = []
+    for search in ("both", "programme", "deepening"):
+        with monkeypatch.context() as patch:
+            if search != "both":
+                only(search, patch)
+            found.append([best_response(*game, agent) for game in games for agent in (0, 1, n - 1)])
+    assert any(lie.gain for lie in found[0])
+    for both, programme, deepening in zip(*found, strict=True):
+        assert both.exact and programme.exact and deepening.exact
+        assert both.report == programme.report and both.gain == deepening.gain
+
+
+@pytest.mark.parametrize("signs", [(1,), (-1,), (1, -1)], ids=["chores", "goods", "mixed"])
+@pytest.mark.parametrize("huge", [(), (1e12,), (1e15, 1e15), (1.2345678e12, 7.654321e14)])
+def test_fractions_beside_huge_costs_agree_with_exact_arithmetic(huge, signs):
+    rng, gains = np.random.default_rng(len(huge)), 0
+    for _ in range(25):
+        hers = rng.permutation([*huge, *rng.random(6 - len(huge)) * 20]) * rng.choice(signs, 6)
+        costs = [hers.tolist(), *rng.integers(9, size=(2, 6)).tolist()]
+        order = [0, *rng.integers(3, size=4).tolist(), 0]
+        rankings = [true_ranking(row) for row in costs]
+        table = cost_of_every_report(order, rankings, 0, list(map(Fraction, costs[0])))
+        lie = best_response(PickingSequence(order), Instance(costs, rules=Rules("mixed")), 0)
+        assert lie.exact and table[lie.report] == min(table.values())
+        assert lie.gain == pytest.approx(float(table[lie.truthful_report] - table[lie.report]))
+        gains += lie.gain > 0
+    assert gains
+
+
+def test_a_huge_cost_that_she_pays_either_way_hides_no_gain():
+    instance = Instance([[2.5, 20, 1e12, 5, 15], [1.25, 1.25, 1.25, 0.25, 0.5]])
+    lie = best_response(RoundRobin(), instance, 0)
+    assert (lie.gain, lie.exact) == (10, True)
+
+
+@pytest.mark.parametrize("unit", [1, 0.1, -1, -0.1])
+@pytest.mark.parametrize(("n", "m"), [(4, 120), (12, 200)])
+def test_a_search_cut_short_brackets_the_gain(n, m, unit):
+    instance = Instance(uniform(1, n, m).costs * unit, rules=Rules("mixed"))
+    order, cut_short = np.arange(m) % n, 0
+    for agent in range(n - 4, n):
+        held = RoundRobin().allocate(instance.rankings) == agent
+        best = best_response(RoundRobin(), instance, agent).gain
+        for states in (1, 300, 5000):
+            problem = order, instance.rankings, agent, instance.costs_of(agent), held
+            found = picking.best_picking_report(*problem, states)
+            cut_short += not found.exact
+            assert found.exact or best <= found.gain_upper < abs(instance.costs[agent] @ held)
+    assert cut_short
 
 
 def test_the_papers_example():
