@@ -168,6 +168,8 @@ def is_mechanism_class(source: object) -> bool:
 
 def match_settings(owner: str, target: Any, settings: Mapping[str, Any], skip: int = 0) -> dict:
     """`settings` under the names of `target`'s parameters after the first `skip`."""
+    if not settings:
+        return {}
     parameters = list(inspect.signature(target).parameters.values())[skip:]
     if any(parameter.kind is parameter.VAR_KEYWORD for parameter in parameters):
         return dict(settings)

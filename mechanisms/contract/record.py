@@ -66,35 +66,35 @@ class _Layers:
         self._mechanism = mechanism
         classes = (kind for kind in type(mechanism).__mro__ if kind not in Mechanism.__mro__)
         self._layers = [vars(mechanism), *map(vars, classes)]
+        self._depths: dict[str, int] = {}
+        self._declared: dict[str, tuple[int, Any]] = {}
+        self._again: set[str] = set()
+        for depth, layer in reversed(list(enumerate(self._layers))):
+            self._again |= self._depths.keys() & layer.keys()
+            self._depths.update(dict.fromkeys(layer, depth))
+            self._declared |= {key: (depth, said) for key, said in layer.get(DECLARED, {}).items()}
 
-    def overridden(self) -> set[str]:
+    def overridden(self) -> list[str]:
         """The methods that take the place of others."""
-        seen: set[str] = set()
-        again = set()
-        for layer in reversed(self._layers):
-            again |= seen & layer.keys()
-            seen |= {name for name, value in layer.items() if _is_code(name, value)}
-        return again | {name for name in _ANSWERING if self._depth(name) is not None}
+        again = (name for name in self._again if not name.startswith("__"))
+        return [
+            *_ANSWERING,
+            *(name for name in again if _is_code(self._layers[self._depths[name]][name])),
+        ]
 
     def stands(self, name: str, resting_on: Iterable[str]) -> bool:
-        depth = self._depth(name)
-        return depth is not None and self._unchanged_above(depth, resting_on)
+        return name in self._depths and self._unchanged_above(self._depths[name], resting_on)
 
     def method(self, name: str, resting_on: Iterable[str] = ()) -> Any:
         return getattr(self._mechanism, name) if self.stands(name, resting_on) else None
 
     def declared(self, name: str, resting_on: Iterable[str] = ()) -> Any:
-        for depth, layer in enumerate(self._layers):
-            if name in layer.get(DECLARED, ()):
-                return layer[DECLARED][name] if self._unchanged_above(depth, resting_on) else None
-        return None
-
-    def _depth(self, name: str) -> int | None:
-        return next((depth for depth, layer in enumerate(self._layers) if name in layer), None)
+        depth, said = self._declared.get(name, (0, None))
+        return said if said is not None and self._unchanged_above(depth, resting_on) else None
 
     def _unchanged_above(self, depth: int, names: Iterable[str]) -> bool:
-        return not any(name in layer for name in names for layer in self._layers[:depth])
+        return all(self._depths.get(name, depth) >= depth for name in names)
 
 
-def _is_code(name: str, value: Any) -> bool:
-    return not name.startswith("__") and (callable(value) or hasattr(value, "__get__"))
+def _is_code(value: Any) -> bool:
+    return callable(value) or hasattr(value, "__get__")
