@@ -1,8 +1,11 @@
 """What the benchmarks share: clocks, child processes and tables."""
 
+import os
 import subprocess
 import sys
-from collections.abc import Callable, Iterable, Sequence
+import tempfile
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from pathlib import Path
 from time import perf_counter
 from typing import Any, NamedTuple, TypeVar
 
@@ -35,10 +38,18 @@ print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).
 """
 
 
-def python(*arguments: object) -> Usage:
+def python(
+    *arguments: object, environment: Mapping[str, str] | None = None, folder: str | None = None
+) -> Usage:
     """Run Python in a new process, and measure its wall time and peak resident memory."""
     command = [sys.executable, "-c", _GO_BETWEEN, *map(str, arguments)]
-    done = subprocess.run(command, capture_output=True, text=True)
+    done = subprocess.run(
+        command,
+        capture_output=True,
+        text=True,
+        cwd=folder,
+        env={**os.environ, **(environment or {})},
+    )
     if done.returncode:
         raise RuntimeError(f"{arguments} failed:\n{done.stderr}")
     *lines, used = done.stdout.splitlines()
@@ -46,6 +57,24 @@ def python(*arguments: object) -> Usage:
     return Usage(
         seconds, peak / (1e6 if sys.platform == "darwin" else 1e6 / 1024), "\n".join(lines)
     )
+
+
+def baseline() -> Path | None:
+    """The folder in CHORELAB_BASELINE, which holds another checkout under the name `chorelab`."""
+    if not (named := os.environ.get("CHORELAB_BASELINE")):
+        return None
+    if not Path(named, "chorelab", "__init__.py").is_file():
+        raise SystemExit(f"CHORELAB_BASELINE is {named}, which holds no checkout named chorelab.")
+    return Path(named).resolve()
+
+
+def on_baseline(*arguments: object, environment: Mapping[str, str] | None = None) -> Usage | None:
+    """As `python`, with the baseline's chorelab, if there is one. Give files by absolute paths."""
+    if (home := baseline()) is None:
+        return None
+    with tempfile.TemporaryDirectory() as elsewhere:
+        environment = {**(environment or {}), "PYTHONPATH": str(home)}
+        return python(*arguments, environment=environment, folder=elsewhere)
 
 
 def duration(seconds: float) -> str:

@@ -5,11 +5,13 @@ import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, redirect_stdout
 from contextvars import ContextVar
+from time import monotonic
 from typing import IO, Any
 
 _answers: ContextVar[IO[str] | None] = ContextVar("answers", default=None)
 _UNWRAPPED_WIDTH = 160
 _LONGEST_WORD = 40
+_SECONDS_A_FRAME = 0.1
 
 
 @contextmanager
@@ -90,11 +92,21 @@ def progress(description: str) -> Iterator[Callable[[int, int], None]]:
         MofNCompleteColumn(),
         console=Console(file=sys.stderr),
         transient=True,
+        auto_refresh=False,  # with a second thread, workers could not start as copies
         redirect_stdout=False,
         disable=not sys.stderr.isatty(),
     ) as bar:
         task = bar.add_task(escape(_plain(description)), total=None)
-        yield lambda done, total: bar.update(task, completed=done, total=total)
+        due = 0.0
+
+        def update(done: int, total: int) -> None:
+            nonlocal due
+            bar.update(task, completed=done, total=total)
+            if monotonic() >= due:
+                bar.refresh()
+                due = monotonic() + _SECONDS_A_FRAME
+
+        yield update
 
 
 def _stdout() -> IO[str]:

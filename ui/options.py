@@ -52,6 +52,11 @@ Plugins = Annotated[
         help="A Python file or module with mechanisms or behaviours to name. May be repeated.",
     ),
 ]
+Jobs = Annotated[int, typer.Option("--jobs", min=1, help="Worker processes on this machine.")]
+Scheduler = Annotated[
+    str | None,
+    typer.Option("--scheduler", metavar="ADDRESS", help="Send the work to this Dask scheduler."),
+]
 Folder = Annotated[Path, typer.Argument(metavar="FOLDER", help="A folder that `run` wrote.")]
 
 

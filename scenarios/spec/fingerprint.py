@@ -11,8 +11,8 @@ from typing import Any
 
 import numpy as np
 
+from ...core.user_code import is_users, module_of
 from .plan import Plan
-from .user_code import is_users, module_of, parts_of
 
 # What a class holds beside its behaviour.
 _BOOKKEEPING = ("__dict__", "__weakref__", "__doc__", "__slotnames__", "_abc_impl")
@@ -32,6 +32,15 @@ def code_digest(plan: Plan) -> str:
         else:
             digest.update(b"seen\0")
     return digest.hexdigest()
+
+
+def parts_of(plan: Plan) -> list[Any]:
+    """Every generator, mechanism and behaviour, ours or not."""
+    parts: list[Any] = []
+    for setting in plan.settings:
+        behaviours = setting.play.build_behaviours() if setting.play else []
+        parts += [setting.generator, *setting.mechanisms.values(), *behaviours]
+    return parts
 
 
 def _contents(value: Any) -> list[Any]:

@@ -215,7 +215,11 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_bytes(with_plugin, tmp_pat
     # The workers are processes of their own, and cannot import the plugin or its sibling.
     environment = os.environ | {"TRAP": str(tmp_path / "trap")}
     with LocalCluster(
-        n_workers=0, host="127.0.0.1", protocol="tcp", dashboard_address=None
+        n_workers=0,
+        host="127.0.0.1",
+        protocol="tcp",
+        dashboard_address="127.0.0.1:0",
+        scheduler_kwargs={"dashboard": False},
     ) as cluster:
         address = cluster.scheduler_address
         command = [
