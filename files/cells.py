@@ -57,7 +57,7 @@ def read_cells(cells: Cells, grid: Grid, options: ReadOptions, notes: list[str])
 
 
 def allows_empty(options: ReadOptions) -> bool:
-    return options.empty is not None or options.values == "ranks"
+    return options.empty is not None or options.values == "ranks" or options.unlisted_conflict
 
 
 def is_value(cell: str, options: ReadOptions) -> bool:
@@ -205,7 +205,7 @@ def _special_complaint(cell: str) -> str | None:
 
 
 def _check_range(numbers: FloatArray, place_of: Callable[[int], str], options: ReadOptions) -> None:
-    lowest = -MAX_COST if options.values == "ratings" else 0
+    lowest = -MAX_COST if options.values == "ratings" or options.items in ("goods", "mixed") else 0
     wrong = (numbers < lowest) | (numbers > MAX_COST)
     if not wrong.any():
         return

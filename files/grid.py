@@ -8,6 +8,7 @@ from typing import Literal
 
 from ..core.errors import InputError
 from ..core.limits import MAX_AGENTS, MAX_CELLS, MAX_CHORES, MAX_FILE_BYTES
+from ..core.rules import Rules
 from .options import Names
 
 # A row is one string, its cells joined by this. A string for each cell takes 5 to 20 times the
@@ -34,6 +35,8 @@ class Grid:
     """Texts that may say what the numbers mean, each after what it is."""
     own: bool = False
     """Whether `write_instance` wrote the file."""
+    rules: Rules = field(default_factory=Rules)
+    """The rules that were saved with the table."""
     rows: list[str] = field(default_factory=list)
     lines: "array[int]" = field(default_factory=lambda: array("q"))
     first_column: int = 1

@@ -8,6 +8,7 @@ from typing import Any
 
 from ..core.display import counted, default_names
 from ..core.errors import InputError
+from ..core.rules import rules_from_json
 from .cells import is_value
 from .grid import MAX_GRID_CELLS, SEP, Grid, too_large
 from .headings import is_corner
@@ -104,6 +105,8 @@ def _unwrap(document: dict[str, Any], grid: Grid, notes: list[str]) -> tuple[Any
         for keys in (_AGENT_KEYS, _CHORE_KEYS)
     )
     grid.captions.append(("the key", table_key))
+    if table_key == "costs" and "rules" in rest:
+        grid.rules = rules_from_json(_with_numbers(rest.pop("rules")))
     if grid.own:
         del rest["format_version"]
         saved = rest.pop("notes", None)
@@ -113,6 +116,18 @@ def _unwrap(document: dict[str, Any], grid: Grid, notes: list[str]) -> tuple[Any
     if rest:
         notes.append(f"Keys left out: {quoted(rest)}.")
     return table, agents, chores
+
+
+def _with_numbers(value: Any) -> Any:
+    """A part of the document as JSON is usually read."""
+    if isinstance(value, dict):
+        return {key: _with_numbers(inner) for key, inner in value.items()}
+    if isinstance(value, list):
+        return list(map(_with_numbers, value))
+    if not isinstance(value, bytes):
+        return value
+    is_whole = value.lstrip(b"-").isdigit() and len(value) < 300
+    return int(value) if is_whole else float(value.replace(b",", b"."))
 
 
 def _is_table(value: Any) -> bool:

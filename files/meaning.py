@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core.arrays import FloatArray
+from ..core.arrays import Array, FloatArray
 from ..core.display import counted
 from ..core.errors import InputError
 from .grid import Grid
@@ -20,6 +20,7 @@ class Numbers(NamedTuple):
     values: FloatArray
     agents: list[str]
     chores: list[str]
+    conflicts: Array | None = None
 
 
 def as_costs(table: Numbers, grid: Grid, options: ReadOptions, notes: list[str]) -> FloatArray:
@@ -28,10 +29,16 @@ def as_costs(table: Numbers, grid: Grid, options: ReadOptions, notes: list[str])
     if options.empty is not None and (empty := np.isnan(numbers)).any():
         numbers[empty] = options.empty
         notes.append(f"{counted(int(empty.sum()), 'empty cell')} got {in_full(options.empty)}.")
+    if options.values in ("ranks", "rankings"):
+        return costs_from_levels(levels_from_ranks(numbers), options, notes)
+    as_values = options.items in ("goods", "mixed") and options.values != "costs"
+    if (blank := np.isnan(numbers)).any() and not blank.all():
+        higher_is_better = as_values or options.values == "ratings"
+        numbers[blank] = np.nanmin(numbers) if higher_is_better else np.nanmax(numbers)
+    if as_values:
+        return 0 - numbers
     if options.values == "ratings":
         return _from_ratings(table, options.top_rating, notes)
-    if options.values in ("ranks", "rankings"):
-        return costs_from_levels(levels_from_ranks(numbers), options.rank_costs, notes)
     if options.values is None and not options.words and not grid.own:
         _check_are_costs(numbers, grid, notes)
     return numbers

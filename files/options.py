@@ -5,12 +5,12 @@ import re
 import shlex
 import unicodedata
 from collections.abc import Mapping
-from itertools import pairwise
 from typing import Annotated, Any, Literal, get_args
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
 
 from ..core.errors import InputError, suggest
+from ..core.rules import Items, Rules
 
 Layout = Literal["wide", "chores-as-rows", "long"]
 Names = Literal["both", "header", "column", "none"]
@@ -19,7 +19,13 @@ RankRule = Literal["count", "level", "midrank"]
 DecimalMark = Literal["point", "comma"]
 _Finite = Annotated[float, Field(allow_inf_nan=False)]
 
-_CHOICES = {"layout": Layout, "names": Names, "values": Values, "decimal": DecimalMark}
+_CHOICES = {
+    "layout": Layout,
+    "names": Names,
+    "values": Values,
+    "decimal": DecimalMark,
+    "items": Items,
+}
 _SPELLED_OUT = {"tab": "\t", "\\t": "\t", "comma": ",", "semicolon": ";", "space": " "}
 _WORD_AND_NUMBER = re.compile(r"(.+?)=\s*([-+]?[0-9.]+(?:[eE][-+]?[0-9]+)?)\s*(?:[,;]|$)", re.S)
 
@@ -55,6 +61,37 @@ class ReadOptions(BaseModel):
     """The decimal mark; the other mark then groups thousands."""
     encoding: str | None = None
     """The text's encoding, where it has no byte-order mark."""
+    items: Items | None = None
+    weights: Any = None
+    copies: Any = None
+    capacity: Any = None
+    conflicts: Any = ()
+    leftovers: bool | None = None
+
+    @property
+    def conflict_words(self) -> list[str]:
+        return [c for c in self.conflicts if isinstance(c, str) and folded(c) != "unlisted"]
+
+    @property
+    def unlisted_conflict(self) -> bool:
+        return any(isinstance(c, str) and folded(c) == "unlisted" for c in self.conflicts)
+
+    @field_validator("conflicts", mode="before")
+    @classmethod
+    def _conflicts(cls, value: Any) -> Any:
+        if isinstance(value, Mapping):
+            return Rules(conflicts=value).conflicts
+        listed = value if isinstance(value, list | tuple | set) else [value]
+        return tuple(str(c) if isinstance(c, int | float) else c for c in listed)
+
+    @field_validator("weights", "copies", "capacity", mode="before")
+    @classmethod
+    def _amounts(cls, value: Any) -> Any:
+        if not isinstance(value, str):
+            return value
+        numbers = [float(part) for part in value.split(",")]
+        numbers = [int(n) if n.is_integer() else n for n in numbers]
+        return numbers if "," in value else numbers[0]
 
     @field_validator(*_CHOICES, mode="before")
     @classmethod
@@ -102,8 +139,6 @@ class ReadOptions(BaseModel):
             costs = tuple(map(float, value.split(",") if isinstance(value, str) else value))
         except (TypeError, ValueError):
             raise ValueError("give count, level, midrank, or numbers such as 1,2,5") from None
-        if not costs or costs[0] < 0 or not all(a <= b for a, b in pairwise(costs)):
-            raise ValueError("the costs, best level first, must be zero or more and never fall")
         return costs
 
     @field_validator("delimiter")

@@ -1,13 +1,19 @@
 """From a grid of cells to an instance."""
 
+import numpy as np
+
+from ..core.errors import InputError
 from ..core.instance import Instance
-from .grid import Grid
+from .grid import Grid, cell_at
 from .listed import read_listed
 from .long import is_long, read_long
 from .meaning import Numbers, as_costs
 from .naming import take_header
 from .options import ReadOptions
+from .ruling import with_rules
+from .saved import for_saved_costs, take_saved_rules
 from .trimming import select_columns, trim
+from .version import is_own_corner
 from .wide import WideTable
 
 
@@ -15,9 +21,16 @@ def read_table(grid: Grid, options: ReadOptions, notes: list[str]) -> Instance:
     """The instance in a table of any layout."""
     _check_options(options)
     trim(grid, options, notes)
+    grid.own = grid.own or is_own_corner(cell_at(grid.rows[0], 0))
+    take_saved_rules(grid)
+    options = for_saved_costs(grid, options, notes)
+    if options.conflict_words:
+        raise InputError("only --conflicts unlisted is understood here.")
     table = _numbers(grid, options, notes)
+    if options.unlisted_conflict:
+        table = table._replace(conflicts=np.isnan(table.values))
     costs = as_costs(table, grid, options, notes)
-    return Instance(costs, table.agents, table.chores, notes=dict.fromkeys(notes))
+    return with_rules(costs, table, grid.rules, options, notes)
 
 
 def _check_options(options: ReadOptions) -> None:

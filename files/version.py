@@ -5,16 +5,20 @@ import re
 from ..core.errors import InputError
 from .quoting import shortened
 
-FORMAT_VERSION = 1
-OWN_CORNER = f"agent (chorelab costs format_version={FORMAT_VERSION})"
+PLAIN_VERSION, FORMAT_VERSION = 1, 2
+"""Version 2 adds rules. An instance without any is saved as version 1, for older readers."""
+
+
+def own_corner(version: int) -> str:
+    return f"agent (chorelab costs format_version={version})"
 
 
 def check_version(version: str) -> None:
     """Refuse a file that a later chorelab wrote."""
-    if version != str(FORMAT_VERSION):
+    if version not in map(str, range(1, FORMAT_VERSION + 1)):
         raise InputError(
             f"the file has format_version {shortened(version)}, but this chorelab reads only "
-            f"version {FORMAT_VERSION}; upgrade chorelab."
+            f"versions up to {FORMAT_VERSION}; upgrade chorelab."
         )
 
 

@@ -7,14 +7,14 @@ from pathlib import Path
 
 from ..core.errors import InputError
 from ..core.instance import Instance
+from ..core.rules import rules_as_json
 from ..core.storage import PathLike, atomic_writer
-from .escaping import spreadsheet_safe
 from .reading import read_instance_bytes
-from .version import FORMAT_VERSION, OWN_CORNER
+from .saved import saved_rows, version_for
 
 
 def write_instance(instance: Instance, path: PathLike) -> None:
-    """Save `instance` as CSV or JSON, by the ending of `path`. Only JSON keeps the notes."""
+    """Save `instance` with its rules, as CSV or JSON by the ending. Only JSON keeps the notes."""
     path = Path(path)
     encode = {".csv": _as_csv, ".json": _as_json}.get(path.suffix.lower())
     if encode is None:
@@ -25,7 +25,7 @@ def write_instance(instance: Instance, path: PathLike) -> None:
     if encode is _as_csv and not _reads_back(data, instance):
         raise InputError(
             f"{path}: a table cannot keep these names, as one has spaces around it, holds a "
-            "control character or reads as a total; save the instance as .json."
+            "control character or reads as a total or a rule; save the instance as .json."
         )
     with atomic_writer(path) as file:
         file.write(data)
@@ -35,20 +35,20 @@ def _as_csv(instance: Instance) -> bytes:
     out = io.StringIO()
     # Names are always quoted: a spreadsheet that splits at semicolons must not start a cell in one.
     writer = csv.writer(out, quoting=csv.QUOTE_NONNUMERIC, lineterminator="\n")
-    writer.writerow([OWN_CORNER, *map(spreadsheet_safe, instance.chores)])
-    for agent, name in enumerate(instance.agents):
-        writer.writerow([spreadsheet_safe(name), *instance.costs_of(agent).tolist()])
+    writer.writerows(saved_rows(instance))
     # Without the byte-order mark, Excel garbles names such as Zoë.
     return out.getvalue().encode("utf-8-sig", errors="replace")
 
 
 def _as_json(instance: Instance) -> bytes:
     fields = {
-        "format_version": FORMAT_VERSION,
+        "format_version": version_for(instance),
         "agents": instance.agents,
         "chores": instance.chores,
         "notes": instance.notes,
     }
+    if not instance.rules.is_plain:
+        fields["rules"] = rules_as_json(instance.rules, instance.agents, instance.chores)
     head = "".join(f'  "{key}": {json.dumps(value)},\n' for key, value in fields.items())
     rows = ",\n".join(f"    {json.dumps(row.tolist())}" for row in instance.costs)
     return f'{{\n{head}  "costs": [\n{rows}\n  ]\n}}\n'.encode()

@@ -31,6 +31,12 @@ _FLAGS: dict[str, tuple[Any, str, str]] = {
         "RULE",
         "Costs from rankings or categories: count, level, midrank, or a list such as 1,2,5.",
     ),
+    "items": (str, "KIND", "chores, goods or mixed. With goods or mixed, higher cells are better."),
+    "weights": (str, "LIST", "Each agent's part of the whole, as in 2,1,1."),
+    "copies": (str, "N", "How many agents each chore goes to: a number or a list."),
+    "capacity": (str, "N", "The most chores that an agent takes: a number or a list."),
+    "conflicts": (list[str], "WORD", "Forbidden pairs: the word in their cells, or unlisted."),
+    "leftovers": (bool, "", "Let the copies that nobody can take go to nobody."),
     "sheet": (str, "NAME", "The workbook's sheet, by name or by position from 1."),
     "delimiter": (str, "MARK", "The character between cells, or tab or space."),
     "decimal": (str, "MARK", "The decimal mark: point or comma."),
@@ -83,7 +89,7 @@ def _own_parameters(command: Callable[..., Any]) -> list[inspect.Parameter]:
 def _flag(name: str, kind: Any, metavar: str, help_text: str) -> inspect.Parameter:
     option = typer.Option(
         f"--{name.replace('_', '-')}",
-        metavar=metavar,
+        metavar=metavar or None,
         help=help_text,
         show_default=False,
         rich_help_panel="Reading the file",

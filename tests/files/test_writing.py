@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 from hypothesis import given, strategies as st
 
-from chorelab.core import InputError, Instance
+from chorelab.core import InputError, Instance, Rules
 from chorelab.files import read_instance, write_instance
 from chorelab.files.escaping import from_spreadsheet_safe, spreadsheet_safe
 from chorelab.files.reading import read_instance_bytes
@@ -63,6 +63,50 @@ def test_paths_that_cannot_be_written(tmp_path, name):
 def test_version_1_opens_and_a_later_one_is_refused(name):
     assert read_instance(SAMPLES / name) == SAMPLE
     data = (SAMPLES / name).read_bytes()
-    later = data.replace(b"version=1", b"version=2").replace(b'version": 1', b'version": 2')
+    later = data.replace(b"version=1", b"version=3").replace(b'version": 1', b'version": 3')
     with pytest.raises(InputError, match="upgrade chorelab"):
         read_instance_bytes(later, name)
+
+
+RULED = Instance(
+    [[-1, 2.5, 0], [3, -4, 1]],
+    ["Ann", "=Bo"],
+    ["mop", "cake", "7"],
+    rules=Rules("mixed", [1, 2.5], [1, 2, 2], [2, 3], [("Ann", "7")], leftovers=True),
+)
+
+
+@pytest.mark.parametrize("name", ["instance-v2.csv", "instance-v2.json"])
+def test_version_2_opens_with_its_rules(name):
+    assert read_instance(SAMPLES / name) == read_instance(SAMPLES / name, items="mixed") == RULED
+    assert read_instance(SAMPLES / name, capacity=3).rules.capacities == (3, 3)
+    with pytest.raises(InputError, match="leave out --items"):
+        read_instance(SAMPLES / name, items="chores")
+
+
+@pytest.mark.parametrize("ending", ["csv", "json"])
+@given(agents=names, chores=names, data=st.data())
+def test_rules_read_back(tmp_path_factory, ending, agents, chores, data):
+    def some(values, count):
+        return data.draw(st.lists(values, min_size=count, max_size=count))
+
+    n, m = len(agents), len(chores)
+    items, low, high = data.draw(
+        st.sampled_from([("chores", 0, 9), ("goods", -9, 0), ("mixed", -9, 9)])
+    )
+    rules = Rules(
+        items,
+        weights=data.draw(st.sampled_from([None, some(st.floats(0.001, 9), n)])),
+        copies=some(st.integers(1, 3), m),
+        capacities=data.draw(st.sampled_from([None, [1, *some(st.integers(0, 9), n - 1)]])),
+        conflicts={
+            (i, j) for i in range(n) for j in range(m) if i + j and some(st.booleans(), 1)[0]
+        },
+        leftovers=True,
+    )
+    instance = Instance(
+        [some(st.floats(low, high), m) for _ in agents], agents, chores, rules=rules
+    )
+    path = tmp_path_factory.getbasetemp() / f"ruled.{ending}"
+    write_instance(instance, path)
+    assert read_instance(path) == read_instance(path, items=items) == instance

@@ -1,0 +1,99 @@
+"""The rules in the files that chorelab writes. Their cells are always signed costs."""
+
+from typing import Any
+
+from ..core.errors import InputError
+from ..core.instance import Instance
+from ..core.rules import Rules
+from .escaping import spreadsheet_safe
+from .grid import SEP, Grid, cells_of
+from .numerals import parse_number
+from .options import ReadOptions, folded, spelled
+from .quoting import shortened
+from .version import FORMAT_VERSION, PLAIN_VERSION, own_corner
+
+_COLUMNS = {"(weight)": "weights", "(capacity)": "capacities"}
+_COPIES, _ITEMS, _LEFTOVERS = "(copies)", "(items)", "(leftovers)"
+_CONFLICT = "conflict: "
+
+
+def version_for(instance: Instance) -> int:
+    return PLAIN_VERSION if instance.rules.is_plain else FORMAT_VERSION
+
+
+def saved_rows(instance: Instance) -> list[list[Any]]:
+    """The instance as a table: rules about agents at the right, and the others below."""
+    rules = instance.rules
+    columns = {
+        text: getattr(rules, rule) for text, rule in _COLUMNS.items() if getattr(rules, rule)
+    }
+    header = [own_corner(version_for(instance)), *map(spreadsheet_safe, instance.chores), *columns]
+    rows: list[list[Any]] = [
+        [spreadsheet_safe(name), *instance.costs_of(i).tolist(), *(c[i] for c in columns.values())]
+        for i, name in enumerate(instance.agents)
+    ]
+    for agent, chore in rules.conflicts:
+        rows[agent][chore + 1] = f"{_CONFLICT}{rows[agent][chore + 1]}"
+    below = [[_COPIES, *rules.copies]] * (max(rules.copies) > 1)
+    below += [[_ITEMS, rules.items]] * (not rules.is_plain)
+    below += [[_LEFTOVERS, "yes"]] * rules.leftovers
+    return [header, *rows, *(row + [""] * (len(header) - len(row)) for row in below)]
+
+
+def take_saved_rules(grid: Grid) -> None:
+    """Move the rules that `saved_rows` wrote from the grid's rows to `grid.rules`."""
+    header = cells_of(grid.rows[0])
+    if header[0] != own_corner(FORMAT_VERSION):
+        return
+    grid.own = True
+    rows = [row.split(SEP) for row in grid.rows]
+    below = {cells[0]: cells[1:] for cells in rows if cells[0] in (_COPIES, _ITEMS, _LEFTOVERS)}
+    if not any(below.get(_ITEMS, ())):
+        raise InputError(f"the row {_ITEMS!r} is missing; the file may have been cut short.")
+    grid.keep_rows(lambda row: rows[row][0] not in below)
+    rows = [cells + [""] * (len(header) - len(cells)) for cells in rows if cells[0] not in below]
+    found: dict[str, Any] = {"conflicts": []}
+    while header[-1] in _COLUMNS:
+        heading = header.pop()
+        cells = [row.pop(len(header)) for row in rows][1:]
+        found[_COLUMNS[heading]] = [_amount(cell, heading) for cell in cells]
+    if _COPIES in below:
+        found["copies"] = [_amount(cell, _COPIES) for cell in below[_COPIES][: len(header) - 1]]
+    for agent, cells in enumerate(rows[1:]):
+        for chore, cell in enumerate(cells[1:]):
+            if cell.startswith(_CONFLICT):
+                found["conflicts"].append((agent, chore))
+                cells[chore + 1] = cell.removeprefix(_CONFLICT)
+    grid.rows = [SEP.join(cells) for cells in rows]
+    leftovers = folded("".join(below.get(_LEFTOVERS, ["no"])))
+    if leftovers not in ("yes", "no"):
+        raise InputError(f"{_LEFTOVERS!r} is {shortened(leftovers)}; write yes or no.")
+    grid.rules = Rules(items=below[_ITEMS][0], leftovers=leftovers == "yes", **found)  # type: ignore
+
+
+def _amount(cell: str, label: str) -> float:
+    number = parse_number(cell.replace(",", "."), "point")
+    if number is None:
+        raise InputError(f"{label!r} holds {shortened(cell)}, not a number; correct it.")
+    return number
+
+
+def for_saved_costs(grid: Grid, options: ReadOptions, notes: list[str]) -> ReadOptions:
+    """The options under which saved costs keep their sign, whether or not `items` is repeated."""
+    saved, items = grid.rules.items, options.items or grid.rules.items
+    if saved != "chores" and (options.values not in (None, "costs") or items == "chores"):
+        raise InputError(
+            f"the file holds the signed costs of {'goods' if saved == 'goods' else 'mixed items'}, "
+            f"so leave out {'--items (items)' if items == 'chores' else '--values (values)'}."
+        )
+    if options.values or items == "chores" or not (grid.own or saved != "chores"):
+        return options
+    if saved == "chores" and items == "goods":
+        notes.append("The file was saved as costs of chores, and is now read as values of goods.")
+        return options
+    if saved == "chores":
+        notes.append(
+            f"The saved costs were kept as costs; to read them as values, give "
+            f"{spelled(values='ratings')}."
+        )
+    return options.model_copy(update={"items": items, "values": "costs"})
