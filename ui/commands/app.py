@@ -1,38 +1,24 @@
 """`chorelab app`."""
 
-from importlib.util import find_spec
-from typing import Annotated
-
-import typer
-
 from ..console import note
 from ..options import Plugins, load_plugins
+from ..web.flags import Host, NoBrowser, Port
 
 _EXTRA = ("solara", "altair", "starlette", "uvicorn")
 
 
 def app(
-    host: Annotated[
-        str, typer.Option(metavar="ADDRESS", help="Where to listen; 0.0.0.0 lets your network in.")
-    ] = "127.0.0.1",
-    port: Annotated[int, typer.Option(min=0, max=65535, help="0 takes any free port.")] = 8642,
-    no_browser: Annotated[
-        bool, typer.Option("--no-browser", help="Print the address, and open no browser.")
-    ] = False,
+    host: Host = "127.0.0.1",
+    port: Port = 8642,
+    no_browser: NoBrowser = False,
     plugins: Plugins = None,
 ) -> None:
     """Open the teaching page, where a student plays one agent."""
-    import webbrowser
-    from threading import Thread
+    from ..web.serving import address_of, is_private, listen, open_browser, require_extra
 
-    from ...core import InputError
-
-    if not all(map(find_spec, _EXTRA)):
-        raise InputError(
-            'The page needs the extra "app": run `pip install ".[app]"` in the chorelab checkout.'
-        )
+    require_extra("The page", "app", _EXTRA)
     from ..page.choices import menu
-    from ..page.server import address_of, is_private, listen, serve
+    from ..page.server import serve
 
     load_plugins(plugins)
     with listen(host, port) as listener:
@@ -44,8 +30,8 @@ def app(
 
         def announce() -> None:
             note(f"The page is at {address} (Ctrl-C stops it).")
-            if not no_browser:  # a browser in the terminal would block the server
-                Thread(target=webbrowser.open, args=[address], daemon=True).start()
+            if not no_browser:
+                open_browser(address)
 
         serve(listener, announce)
     note("Stopped.")

@@ -12,6 +12,7 @@ import solara
 
 from ...core import ChorelabError, Instance
 from ...core.display import printable
+from ..web.styles import styles
 from . import choices
 from .choices import EXAMPLES, GENERATED, UPLOAD, Choice, Upload
 from .everyone import Everyone
@@ -81,7 +82,7 @@ def Page() -> Any:
             views.append(Everyone(game).key(f"everyone {key}"))
     head = [
         solara.Title("chorelab"),
-        solara.Style(Path(__file__).with_name("page.css").read_text("utf-8")),
+        solara.Style(styles(Path(__file__).with_name("page.css"))),
     ]
     body = solara.Div(classes=["views"], children=views)
     return solara.Div(classes=["chorelab"], children=[*head, setup, body])

@@ -4,6 +4,7 @@ from typing import Any
 
 from ...core.display import listing, number, printable
 from ...sim.game import Attempt, Game, tally
+from ..web.wording import rule
 from . import wording
 
 _SHOWN_DRAWS = 5
@@ -15,7 +16,7 @@ def board(game: Game, attempt: Attempt, n_draws: int, asked: bool) -> dict[str, 
     # A failed lie gets its explanation unasked, as no other lie could do better.
     explained = asked or (not attempt.is_truthful and game.obstacle is not None)
     return {
-        "rule": wording.rule(game.mechanism),
+        "rule": rule(game.mechanism),
         "scores": _scores(game, attempt),
         "truthful": attempt.is_truthful,
         "verdict": wording.verdict(game, attempt)._asdict() if explained else None,

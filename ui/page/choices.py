@@ -1,9 +1,8 @@
 """What a student can choose, and the game that her choices describe."""
 
-import shlex
 from dataclasses import dataclass, replace
 from functools import cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,6 +13,7 @@ from ...mechanisms import Mechanism, PickingSequence
 from ...mechanisms.registry import BUILT_IN, find_source, get_mechanism, mechanism_names
 from ...scenarios.spec.generators import get_generator
 from ...sim.game import Game
+from ..web.forms import order_from, reading_options
 
 MAX_AGENTS = 20
 MAX_CHORES = 40
@@ -105,10 +105,7 @@ class Choice:
     def chosen_mechanism(self) -> Mechanism:
         if self.mechanism != PickingSequence.name:
             return get_mechanism(self.mechanism)
-        words = self.order.replace(",", " ").split()
-        if not all(word.isdecimal() and len(word) < 4 for word in words):
-            raise InputError("Write the picking order as agents' numbers, such as 1, 2, 2, 1.")
-        return get_mechanism(self.mechanism, order=list(map(int, words)))
+        return get_mechanism(self.mechanism, order=order_from(self.order))
 
     def instance(self) -> Instance:
         if self.table in EXAMPLES:
@@ -133,27 +130,9 @@ def _read(upload: Upload, flags: str) -> Instance:
     name = printable(upload.name)
     if len(upload.content) > MAX_UPLOAD_BYTES:
         raise InputError(f"{name} is too large: the page takes {LIMITS}.")
-    instance = read_instance_bytes(upload.content, upload.name, **_reading_options(flags))
+    instance = read_instance_bytes(upload.content, upload.name, **reading_options(flags))
     _check_size(name, instance.n_agents, instance.n_chores)
     return instance
-
-
-def _reading_options(flags: str) -> dict[str, Any]:
-    """The reader's messages ask for command-line flags, so the page takes them as they stand."""
-    misspelt = InputError("Write each reading option as --name value, such as --values ratings.")
-    try:
-        words = iter(shlex.split(flags))
-    except ValueError:
-        raise misspelt from None
-    options: dict[str, list[str]] = {}
-    for word in words:
-        flag, equals, attached = word.partition("=")
-        value = attached if equals else next(words, None)
-        key = flag.removeprefix("--").replace("-", "_")
-        if not flag.startswith("--") or value is None or key in ("data", "name"):
-            raise misspelt
-        options.setdefault(key, []).append(value)
-    return {key: values[0] if len(values) == 1 else values for key, values in options.items()}
 
 
 def _check_size(what: str, n_agents: int, n_chores: int) -> None:

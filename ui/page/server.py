@@ -1,7 +1,5 @@
 """Serving the page from this process, with nothing fetched or sent beyond it."""
 
-import errno
-import ipaddress
 import os
 import socket
 import warnings
@@ -25,35 +23,6 @@ _SOLARA_SETTINGS = {
 }
 # Vue compiles its templates in the browser, and the charts arrive as blobs.
 _OWN_ORIGIN_ONLY = "default-src 'self' 'unsafe-inline' 'unsafe-eval' data: blob:"
-
-
-def listen(host: str, port: int) -> socket.socket:
-    """A listening socket, or an error that says what to change."""
-    family = socket.AF_INET6 if ":" in host else socket.AF_INET
-    if not host.strip():  # which would mean every address
-        raise InputError("--host is empty; give an address of this machine, such as 127.0.0.1.")
-    try:
-        return socket.create_server((host, port), family=family)
-    except (OSError, TypeError) as error:
-        code = getattr(error, "errno", None)
-        if code == errno.EADDRINUSE:
-            message = f"Port {port} is in use; choose another with --port, or any with --port 0."
-        elif code == errno.EACCES:
-            message = f"Port {port} is closed to this user; choose another with --port."
-        else:
-            message = f"The page cannot listen on {host!r}; give --host an address of this machine."
-        raise InputError(message) from None
-
-
-def is_private(listener: socket.socket) -> bool:
-    return ipaddress.ip_address(listener.getsockname()[0]).is_loopback
-
-
-def address_of(listener: socket.socket) -> str:
-    """Where a browser on this machine finds the page."""
-    bound, port = listener.getsockname()[:2]
-    host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(bound) or str(bound)
-    return f"http://[{host}]:{port}/" if ":" in host else f"http://{host}:{port}/"
 
 
 def serve(listener: socket.socket, on_ready: Callable[[], None]) -> None:

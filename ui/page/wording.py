@@ -1,23 +1,11 @@
 """The page's sentences about a game. Each says how far it can be trusted."""
 
-from typing import NamedTuple
-
 from ...core.display import listing, number
-from ...mechanisms import RandomDecline
-from ...mechanisms.guard.guarded import GuardedMechanism
-from ...mechanisms.registry import BUILT_IN
 from ...sim import ChoreModel
 from ...sim.game import Attempt, Game, Tally
 from ..lie_output import effects_on_others
+from ..web.wording import Message, against_the_truth
 
-_RULES = {
-    "round-robin": "Agents take turns 1, 2, …, n, and round again.",
-    "sesqui-round-robin": "Like round-robin, but about half of the agents pick twice a round.",
-    "consecutive-pick": "Each agent has all her turns in one run, the last agent first.",
-    "picking-sequence": "Agents take turns in the order that you write, repeated as needed.",
-    "four-agent-sequence": "Four agents take turns in an order designed for its fairness.",
-    "uniform-random": "Each chore goes to a random agent, whatever the reports say.",
-}
 _SEARCHES = {
     "dynamic-programme": "An exact search covers every ranking that you could report.",
     "all-reports": "The search tried every ranking that you could report.",
@@ -32,28 +20,6 @@ _BEHAVIOURS = {
 }
 
 
-class Message(NamedTuple):
-    """`tone` is good, bad or plain."""
-
-    tone: str
-    headline: str
-    detail: str = ""
-
-
-def rule(mechanism: GuardedMechanism) -> str:
-    """How the mechanism works, for somebody who has not met it."""
-    own = mechanism.mechanism
-    if type(own) is RandomDecline:
-        k = own.k_for(mechanism.n_agents, mechanism.n_chores)
-        return (
-            f"Each chore lands on a random agent. If it is among the last {k} of her report, she "
-            "declines it, and declined chores are dealt out evenly at random."
-        )
-    picking = " At her turn, an agent gets the first chore of her report that is left."
-    known = _RULES.get(own.name, "") if BUILT_IN.get(own.name) is type(own) else ""
-    return known + picking * (mechanism.order is not None)
-
-
 def cost(attempt: Attempt) -> str:
     if attempt.standard_error is None:
         return number(attempt.cost)
@@ -66,11 +32,7 @@ def comparison(attempt: Attempt) -> Message:
         return Message("plain", "an estimate ± its standard error")
     if attempt.is_truthful:
         return Message("plain", "you are telling the truth")
-    if attempt.gain > 0:
-        return Message("good", f"{number(attempt.gain)} less than with the truth")
-    if attempt.gain < 0:
-        return Message("bad", f"{number(-attempt.gain)} more than with the truth")
-    return Message("plain", "the same as with the truth")
+    return against_the_truth(attempt.gain)
 
 
 def share(game: Game) -> str:

@@ -1,0 +1,1 @@
+"""What the teaching page and the classroom share. Nothing here needs an extra."""
