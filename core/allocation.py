@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from functools import cached_property
-from typing import Any, NamedTuple, Self
+from typing import Any, Self
 
 from . import fairness
 from .arrays import Array, IntArray, frozen
@@ -11,21 +11,8 @@ from .errors import InputError, suggest
 from .instance import Instance, as_instance
 from .owners import NOBODY, bundle_cost, holdings, is_bundle, owners_from, validated_owners
 from .share import Share, maximin_shares
+from .share.ratios import Difference, Ratio, mms_ratio
 from .vocabulary import vocabulary
-
-
-class Ratio(NamedTuple):
-    """Bounds on a cost over a maximin share. They are equal when the share is proved."""
-
-    lower: float
-    upper: float
-
-
-def mms_ratio(cost: float, share: Share) -> Ratio:
-    """`cost` over the share, which is 0 when both are 0."""
-    if share.upper == 0:
-        return Ratio(0.0, 0.0)
-    return Ratio(cost / share.upper, cost / share.lower)
 
 
 class Allocation(Tabular):
@@ -125,8 +112,12 @@ class Allocation(Tabular):
         """Whether that is so once she drops one of her chores or adds one good."""
         return fairness.is_proportional(self.instance, self._held, up_to_one=True)
 
-    def mms_ratios(self, shares: Sequence[Share] | None = None) -> tuple[Ratio, ...]:
-        """Each agent's cost over her maximin share. Pass `shares` to reuse computed ones."""
+    def mms_ratios(self, shares: Sequence[Share] | None = None) -> tuple[Ratio | Difference, ...]:
+        """Each agent's cost over her share; for goods, her share's value over what she gets.
+
+        Mixed items have no ratio, so there each is a `Difference`: her cost minus her share.
+        Pass `shares` to reuse computed ones.
+        """
         shares = maximin_shares(self.instance) if shares is None else shares
         return tuple(mms_ratio(*pair) for pair in zip(self.costs, shares, strict=True))
 

@@ -1,5 +1,6 @@
-"""The maximin share: the least cost of the costliest bundle, over all ways to split the chores."""
+"""The maximin share: the least cost of the costliest bundle, over all ways to split the items."""
 
-from .solve import Share, maximin_share, maximin_shares
+from .result import Share
+from .solve import each_share, maximin_share, maximin_shares, share_of
 
-__all__ = ["Share", "maximin_share", "maximin_shares"]
+__all__ = ["Share", "each_share", "maximin_share", "maximin_shares", "share_of"]

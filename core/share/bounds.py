@@ -29,17 +29,31 @@ def counting_bound(rest: IntArray, count: int, n: int) -> int:
 
 
 @kernel
-def quick_bracket(sizes: IntArray, n: int, owners: IntArray) -> tuple[int, int]:
-    """Give each chore to the lightest bundle so far, in `owners`, and return both bounds.
+def covering_bound(rest: IntArray, count: int, n: int) -> int:
+    """For goods of these sizes, a value that some bundle cannot pass.
 
-    Unless the bounds meet, `n * upper` is at most twice the total, so no kernel overflows.
+    Set the largest few aside, each with a bundle. Of the other bundles, those with the fewest
+    goods have at best the largest that are left.
     """
-    count = len(sizes)
-    loads, bundles = np.empty(n, np.int64), np.empty(n, np.int64)  # a heap, lightest first
-    for at in range(n):
-        loads[at], bundles[at] = 0, at
-    upper = 0
-    for chore in range(count):
+    if count < n:
+        return 0
+    bound = rest[0]
+    for aside in range(n):
+        each, extra = divmod(count - aside, n - aside)
+        fewest = n - aside - extra
+        held = rest[aside] - rest[aside + each * fewest]
+        bound = min(bound, rest[aside] // (n - aside), held // fewest)
+    return bound
+
+
+@kernel
+def deal(sizes: IntArray, loads: IntArray, bundles: IntArray, owners: IntArray) -> int:
+    """Give each size to the lightest bundle so far, and return the largest load that this makes.
+
+    `loads` is a heap, lightest first, and `bundles` says whose each is.
+    """
+    n, upper = len(loads), 0
+    for chore in range(len(sizes)):
         load, bundle = loads[0] + sizes[chore], bundles[0]
         owners[chore] = bundle
         upper = max(upper, load)
@@ -52,6 +66,20 @@ def quick_bracket(sizes: IntArray, n: int, owners: IntArray) -> tuple[int, int]:
             loads[at], bundles[at] = loads[child], bundles[child]
             at, child = child, 2 * child + 1
         loads[at], bundles[at] = load, bundle
+    return upper
+
+
+@kernel
+def quick_bracket(sizes: IntArray, n: int, owners: IntArray) -> tuple[int, int]:
+    """Deal the chores out, in `owners`, and return both bounds.
+
+    Unless the bounds meet, `n * upper` is at most twice the total, so no kernel overflows.
+    """
+    count = len(sizes)
+    loads, bundles = np.empty(n, np.int64), np.empty(n, np.int64)
+    for at in range(n):
+        loads[at], bundles[at] = 0, at
+    upper = deal(sizes, loads, bundles, owners)
     if count == 0 or upper == sizes[0]:
         return upper, upper
     rest = np.empty(count + 1, np.int64)

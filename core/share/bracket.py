@@ -37,15 +37,22 @@ class Bracket:
     """
 
     def __init__(self, sizes: IntArray, n: int, steps: float, *, rounded: bool) -> None:
-        self.sizes, self.n = sizes, n
+        self.sizes, self.n, self.rounded = sizes, n, rounded
         self.owners = np.empty(len(sizes), np.int64)
-        self.lower, self.upper = quick_bracket(sizes, n, self.owners)
-        self.margin = int(self.lower * RELATIVE_TOLERANCE * 0.9) if rounded else 0
+        self.lower, self.upper = self._first_bounds()
+        self.margin = self._margin()
         self.prices = NO_PRICES
         self.steps, self.spent, self.stop = steps, 0, _NEVER
         self._seed = np.array([1], np.int64)
         self._sums = np.empty(2**13, np.uint64)
         self._failures = _NO_FAILURES
+
+    def _first_bounds(self) -> tuple[int, int]:
+        return quick_bracket(self.sizes, self.n, self.owners)
+
+    def _margin(self) -> int:
+        nearest_to_zero = max(self.lower, -self.upper, 0)
+        return int(nearest_to_zero * RELATIVE_TOLERANCE * 0.9) if self.rounded else 0
 
     @property
     def highest(self) -> int:

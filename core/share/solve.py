@@ -1,57 +1,40 @@
-"""From costs and budgets to a `Share`."""
+"""From costs, rules and budgets to a `Share`."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any, NamedTuple
+from collections.abc import Iterable, Iterator, Sequence
+from fractions import Fraction
+from typing import Any
 
 import numpy as np
 
 from ..arrays import Array, IntArray
-from ..costs import cost_vector, is_cheaper, narrowed
-from ..display import Tabular, listing, number
+from ..costs import cost_vector
+from ..errors import InputError
+from ..fairness import proportional_shares
 from ..instance import Instance, as_instance
 from ..limits import check_size, seconds_allowed, whole_number
-from .bracket import Bracket
-from .search import close
-from .units import fractional_sizes, reduce_sizes
+from ..rules import Items, Rules, SizedRules, items_named, sized_for
+from .result import Share
+from .solution import Solution, grouped, solve_chores, solve_signed
 
 DEFAULT_STEPS = 10**9
 """The budget when none is given."""
 
-# Takes a lower bound on fractional costs safely below what converting them can have added.
-_ROUNDING = 1 - 1e-13
-
-
-@dataclass(frozen=True, repr=False)
-class Share(Tabular):
-    """A maximin share, known to lie from `lower` to `upper`. If `exact`, the two are equal.
-
-    `partition` has one tuple of chore positions for each agent, and its costliest bundle costs
-    `upper`. The bounds are integers if the costs are whole.
-    """
-
-    lower: float
-    upper: float
-    exact: bool
-    partition: tuple[tuple[int, ...], ...]
-
-    def _table(self) -> tuple[str, Sequence[str], Sequence[Sequence[str]]]:
-        lower, upper = number(self.lower), number(self.upper)
-        if self.exact:
-            title = f"Maximin share {upper} (exact)."
-        else:
-            if lower == upper:
-                lower, upper = repr(self.lower), repr(self.upper)
-            title = f"Maximin share between {lower} and {upper} (not proved within the budget)."
-        rows = [[str(at), listing(map(str, bundle))] for at, bundle in enumerate(self.partition, 1)]
-        return title, ["bundle", "chore positions"], rows
-
 
 def maximin_share(
-    costs: Any, n_agents: int, *, time_limit: float | None = None, steps: int | None = None
+    costs: Any,
+    n_agents: int,
+    *,
+    items: Items = "chores",
+    weights: Any = None,
+    agent: int | None = None,
+    time_limit: float | None = None,
+    steps: int | None = None,
 ) -> Share:
     """The maximin share of one agent with these `costs`, among `n_agents`.
+
+    Costs are signed: where the `items` are "goods" or "mixed", a good worth 5 costs -5. With
+    `weights`, one for each agent, `agent` is the position of the one whose share it is.
 
     The search ends when the share is proved or a budget runs out: `time_limit` in seconds, or
     `steps`, which gives the same answer on every machine. With neither, it takes at most
@@ -60,18 +43,68 @@ def maximin_share(
     >>> share = maximin_share([3, 1, 1, 1], 2)
     >>> share.upper, share.exact, share.partition
     (3, True, ((0,), (1, 2, 3)))
+    >>> maximin_share([-5, -1, -1, -1], 2, items="goods").upper
+    -3
+    >>> maximin_share([3, 1, 1, 1], 2, weights=[1, 2], agent=1).upper
+    4
     """
     check_size(n_agents, 1)
-    return _shares([cost_vector(costs)], int(n_agents), *_budgets(time_limit, steps))[0]
+    n, items, parts = int(n_agents), items_named(items), None
+    if weights is not None:
+        parts = _parts(sized_for(Rules(weights=weights), n, 1))
+    if agent is None and parts:
+        raise InputError("With weights, say whose share it is, such as agent=0 for the first.")
+    if agent is not None and whole_number(agent, "The agent's position") >= n:
+        raise InputError(f"There is no agent {agent}; positions run from 0 to {n - 1}.")
+    rows = [(agent or 0, cost_vector(costs, items))]
+    return next(_shares(rows, n, items, parts, *_budgets(time_limit, steps)))
 
 
 def maximin_shares(
     instance: Instance, *, time_limit: float | None = None, steps: int | None = None
 ) -> tuple[Share, ...]:
-    """Every agent's maximin share. The budgets are those of `maximin_share`, for each agent."""
-    instance = as_instance(instance)
-    rows = [narrowed(row) for row in instance.costs]
-    return _shares(rows, instance.n_agents, *_budgets(time_limit, steps))
+    """Every agent's share under the instance's rules, each with the budgets of `maximin_share`.
+
+    Under copies, capacities or conflicts these are the proportional shares, as their `kind` says.
+    """
+    return tuple(each_share(as_instance(instance), time_limit=time_limit, steps=steps))
+
+
+def share_of(
+    instance: Instance,
+    agent: int | str,
+    *,
+    time_limit: float | None = None,
+    steps: int | None = None,
+) -> Share:
+    """One of `maximin_shares`."""
+    agents = [instance.agent_index(agent)]
+    return next(each_share(instance, agents, time_limit=time_limit, steps=steps))
+
+
+def each_share(
+    instance: Instance,
+    agents: Iterable[int] | None = None,
+    *,
+    time_limit: float | None = None,
+    steps: int | None = None,
+) -> Iterator[Share]:
+    """The shares of these agents, or of all, each computed when it is asked for."""
+    rules, budgets = instance.rules, _budgets(time_limit, steps)
+    agents = range(instance.n_agents) if agents is None else agents
+    if rules.restrictions:
+        due, about = proportional_shares(instance), (rules.items, rules.is_weighted)
+        return (Share(due[i], due[i], True, (), "proportional", *about) for i in agents)
+    rows = ((agent, instance.costs_of(agent)) for agent in agents)
+    return _shares(rows, instance.n_agents, rules.items, _parts(rules), *budgets)
+
+
+def _parts(rules: SizedRules) -> list[Fraction] | None:
+    """The weights in units of the least, if they differ."""
+    if not rules.is_weighted:
+        return None
+    least = min(rules.entitlements)
+    return [part / least for part in rules.entitlements]
 
 
 def _budgets(time_limit: Any, steps: Any) -> tuple[float, float]:
@@ -84,53 +117,46 @@ def _budgets(time_limit: Any, steps: Any) -> tuple[float, float]:
     return seconds, steps if seconds else 0
 
 
-class _Solution(NamedTuple):
-    """A share for costs in descending order: `owners[k]` holds the k-th costliest chore."""
-
-    lower: float
-    upper: float
-    owners: IntArray
-
-
-def _shares(rows: Sequence[Array], n: int, seconds: float, steps: float) -> tuple[Share, ...]:
-    solved: dict[tuple[str, bytes], _Solution] = {}
-    positions = list(range(len(rows[0])))  # one set of integer objects for all partitions
-    shares = []
-    for costs in rows:
-        order = (-costs).argsort(kind="stable")
-        descending = costs[order]
-        key = costs.dtype.kind, descending.tobytes()
-        if key not in solved:
-            solved[key] = _solve(descending, n, seconds, steps)
+def _shares(
+    rows: Iterable[tuple[int, Array]],
+    n: int,
+    items: Items,
+    weights: Sequence[Fraction] | None,
+    seconds: float,
+    steps: float,
+) -> Iterator[Share]:
+    solved: dict[tuple[str, bytes], Solution] = {}
+    positions: list[int] = []  # one set of integer objects for all partitions
+    heaviest_first = sorted(range(n), key=weights.__getitem__, reverse=True) if weights else []
+    descending = [weights[agent] for agent in heaviest_first] if weights else None
+    for agent, costs in rows:
+        positions = positions or list(range(len(costs)))
+        is_signed = items != "chores" and costs.min() < 0
+        order = np.lexsort((costs, -abs(costs))) if is_signed else (-costs).argsort(kind="stable")
+        largest_first = costs[order]
+        key = costs.dtype.kind, largest_first.tobytes()
+        if key not in solved and (is_signed or weights):
+            solved[key] = solve_signed(largest_first, n, descending, seconds, steps)
+        elif key not in solved:
+            solved[key] = solve_chores(largest_first, n, seconds, steps)
         lower, upper, owners = solved[key]
-        by_position = np.empty(len(order), np.int64)
-        by_position[order] = owners
-        partition = sorted(map(tuple, filter(None, _bundles(positions, by_position, n))))
-        empty = ((),) * (n - len(partition))
-        shares.append(Share(lower, upper, lower == upper, (*partition, *empty)))
-    return tuple(shares)
+        exact, by_position = lower == upper, np.empty(len(order), np.int64)
+        by_position[order] = np.array(heaviest_first)[owners] if weights else owners
+        if is_signed or weights:
+            weight, whole = weights[agent] if weights else 1, costs.dtype.kind != "f"
+            lower, upper = (_as_number(Fraction(end) * weight, whole) for end in (lower, upper))
+        partition = _partition(positions, by_position, n, bool(weights))
+        yield Share(lower, upper, exact, partition, "maximin", items, bool(weights))
 
 
-def _bundles(chores: list[Any], owners: IntArray, n: int) -> list[list[Any]]:
-    bundles: list[list[Any]] = [[] for _ in range(min(n, len(chores)))]
-    for chore, owner in zip(chores, owners.tolist(), strict=True):
-        bundles[owner].append(chore)
-    return bundles
+def _as_number(share: Fraction, whole: bool) -> float:
+    return int(share) if whole and share.denominator == 1 else float(share)
 
 
-def _solve(costs: Array, n: int, seconds: float, steps: float) -> _Solution:
-    whole = costs.dtype.kind != "f"
-    sizes = costs if whole else np.empty(len(costs), np.int64)
-    scale, on_grid = (1.0, True) if whole else fractional_sizes(costs, sizes)
-    unit, count = reduce_sizes(sizes)
-    n = min(n, len(costs))
-    bracket = Bracket(sizes[:count], n, steps, rounded=not on_grid)
-    close(bracket, seconds)
-    owners = bracket.owners
-    if count < len(costs):
-        owners = np.append(owners, np.full(len(costs) - count, n - 1))
-    if whole:
-        return _Solution(bracket.lower * unit, bracket.upper * unit, owners)
-    upper, largest = max(map(math.fsum, _bundles(costs.tolist(), owners, n))), float(costs[0])
-    lower = max(largest, bracket.lower * unit / scale * _ROUNDING * largest)
-    return _Solution(lower if is_cheaper(lower, upper) else upper, upper, owners)
+def _partition(
+    positions: list[int], owners: IntArray, n: int, weighted: bool
+) -> tuple[tuple[int, ...], ...]:
+    if weighted:
+        return tuple(map(tuple, grouped(positions, owners, n)))
+    bundles = sorted(map(tuple, filter(None, grouped(positions, owners, min(n, len(owners) + 1)))))
+    return (*bundles, *((),) * (n - len(bundles)))
