@@ -21,12 +21,12 @@ CALL = 400
 
 _ZEROS = np.zeros(MAX_CHORES, np.int64)
 NO_PRICES = Prices(_ZEROS, _ZEROS, np.zeros((1, 1), np.int32), 62)
-_NO_FAILURES = np.zeros((0, 4), np.int64)
+NO_FAILURES = np.zeros((0, 4), np.int64)
 _NEVER = stop_flag()
 # Each of these is 32 MB.
 _MOST_WORDS = 2**22
 _MOST_FAILURES = 2**20
-# Bin completion keeps the chores left for each bundle, in up to 72 bytes each.
+# Bin completion keeps the chores left for each bundle, in up to 88 bytes each.
 _MOST_CELLS = 10**6
 
 
@@ -35,6 +35,9 @@ class Bracket:
 
     If the sizes were `rounded`, bounds within `margin` of each other count as equal.
     """
+
+    sign = 1
+    """The sign of all sizes, or 0 if they differ in it or the bundles differ in weight."""
 
     def __init__(self, sizes: IntArray, n: int, steps: float, *, rounded: bool) -> None:
         self.sizes, self.n, self.rounded = sizes, n, rounded
@@ -45,7 +48,7 @@ class Bracket:
         self.steps, self.spent, self.stop = steps, 0, _NEVER
         self._seed = np.array([1], np.int64)
         self._sums = np.empty(2**13, np.uint64)
-        self._failures = _NO_FAILURES
+        self._failures = NO_FAILURES
 
     def _first_bounds(self) -> tuple[int, int]:
         return quick_bracket(self.sizes, self.n, self.owners)
@@ -73,8 +76,8 @@ class Bracket:
     def improve(self, owners: IntArray, steps: int) -> None:
         """Rebalance `owners` in place, and keep them if they are the best so far."""
         upper, taken = rebalance(
-            self.sizes, self.n, owners, self.lower + self.margin, self._seed, NO_PRICES,
-            self._sums, _NO_FAILURES, self.allow(steps), self.stop,
+            self.sizes, self.n, owners, self.lower + self.margin, self._seed, NO_PRICES, None,
+            self._sums, NO_FAILURES, self.allow(steps), self.stop,
         )  # fmt: skip
         self.spent += CALL + taken
         if upper < self.upper:
@@ -94,7 +97,7 @@ class Bracket:
         self, sizes: IntArray, n: int, capacity: int, owners: IntArray, prices: Prices, steps: int
     ) -> int:
         """The status of bin completion on `sizes`, which may be only some of the chores."""
-        failures = self._failures if sizes is self.sizes else _NO_FAILURES
+        failures = self._failures if sizes is self.sizes else NO_FAILURES
         status, taken = pack(
             sizes, n, capacity, owners, prices, self._sums, failures, self.allow(steps), self.stop
         )

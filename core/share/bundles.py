@@ -43,7 +43,7 @@ class Prices(NamedTuple):
 
 
 @kernel
-def _tabulate_sums(level: IntArray, sums: Array) -> int:
+def tabulate_sums(level: IntArray, sums: Array) -> int:
     """For each position, set a bit for each sum of later chores. Returns the steps taken.
 
     Sizes are rounded down to cells. A table costs about as much as the level's search has so
@@ -83,7 +83,7 @@ def _tabulate_sums(level: IntArray, sums: Array) -> int:
 
 
 @kernel
-def _may_fill(level: IntArray, sums: Array, at: int, room: int, allowed: int) -> bool:
+def may_fill(level: IntArray, sums: Array, at: int, room: int, allowed: int) -> bool:
     """False only if no chores from position `at` on fill `room` to within `allowed`."""
     least = room - allowed
     if level[REST, at] < least:
@@ -105,12 +105,15 @@ def _may_fill(level: IntArray, sums: Array, at: int, room: int, allowed: int) ->
 
 
 @kernel
-def _pair_is_replaceable(level: IntArray, depth: int, waste: int) -> bool:
-    """Whether a chore outside the bundle could take the place of two inside it."""
+def pair_is_replaceable(level: IntArray, depth: int, waste: int, smaller: int) -> bool:
+    """Whether an item outside the bundle could take the place of two inside it.
+
+    Its size must be within `waste` above that of the two less `smaller`, which is 0 for chores.
+    """
     for first in range(max(1, depth - 5), depth):
         at, inside = level[PICK, first] - 1, first - 1
         for second in range(depth, first, -1):
-            pair = level[SIZE, level[PICK, first]] + level[SIZE, level[PICK, second]]
+            pair = level[SIZE, level[PICK, first]] + level[SIZE, level[PICK, second]] - smaller
             while at > 0 and (level[SIZE, at] < pair or at == level[PICK, inside]):
                 if at == level[PICK, inside]:
                     inside -= 1
@@ -138,14 +141,14 @@ def next_bundle(
         steps += 2
         level[STATE, WORK] += 1
         if level[STATE, WORK] >= level[STATE, REFINE_AT]:
-            steps += _tabulate_sums(level, sums)
+            steps += tabulate_sums(level, sums)
         at, room, allowed = level[CURSOR, depth], level[ROOM, depth], level[ALLOWED, depth]
         if at >= count or allowed < 0:
             depth -= 1
             continue
         size, chore, needed = level[SIZE, at], level[CHORE, at], level[NEEDED, depth]
         if depth > 0 and (
-            not _may_fill(level, sums, at, room, allowed)
+            not may_fill(level, sums, at, room, allowed)
             or (needed > 0 and prices.dearest[prices.kind[chore], room >> prices.cell] < needed)
         ):
             depth -= 1
@@ -166,10 +169,10 @@ def next_bundle(
         if at + 1 == count or room < smallest:
             if room <= allowed and needed <= 0:
                 steps += depth
-                if not _pair_is_replaceable(level, depth, room):
+                if not pair_is_replaceable(level, depth, room, int(np.int64(0))):
                     level[STATE, DEPTH] = depth
                     return FOUND, steps
-        elif _may_fill(level, sums, at + 1, room, allowed):
+        elif may_fill(level, sums, at + 1, room, allowed):
             fitting = at + 1
             while level[SIZE, fitting] > room:
                 fitting += 1

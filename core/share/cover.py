@@ -95,12 +95,12 @@ def cover(
             depth -= 1
             continue
         rest = frames[depth, _REST] - subsets[row, 0]
-        if rest > 0:
+        if rest:
             least = rest - (left - 1) * capacity
             end, taken = _keep_disjoint(subsets, frames[depth, _START], end, row, least, capacity)
             steps += taken
             continue
-        heaviest = 0
+        heaviest = subsets[row, 0]
         for bundle in range(depth + 1):
             row = frames[bundle, _NEXT] - 1
             heaviest = max(heaviest, subsets[row, 0])

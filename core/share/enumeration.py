@@ -15,7 +15,7 @@ _MOST_ROWS = 2**22  # 96 MB, of which a search touches little
 
 def enumerate_bundles(bracket: Bracket) -> Turns:
     """Raise the capacity from below, so that the list of bundles doubles each time."""
-    if len(bracket.sizes) > 2 * HALF_BITS:
+    if len(bracket.sizes) > 2 * HALF_BITS or not bracket.sign:
         return
     halves = yield from _halves(bracket)
     if not halves:
@@ -27,7 +27,7 @@ def enumerate_bundles(bracket: Bracket) -> Turns:
     while 2 * wanted * n <= _MOST_ROWS:
         subsets = np.empty((2 * wanted * n + 1, 3), np.int64)
         capacity = max(bracket.lower, min(capacity, bracket.highest))
-        count = list_window(even, odd, total - (n - 1) * capacity, capacity, subsets[: 2 * wanted])
+        count = list_window(even, odd, *_window(bracket, capacity), subsets[: 2 * wanted])
         bracket.spent += scan
         pause = 0
         if count <= 2 * wanted:
@@ -44,6 +44,12 @@ def enumerate_bundles(bracket: Bracket) -> Turns:
         yield pause
 
 
+def _window(bracket: Bracket, capacity: int) -> tuple[int, int]:
+    """The least and the most that a bundle can hold, without the sign."""
+    least = int(bracket.sizes.sum()) - (bracket.n - 1) * capacity
+    return (least, capacity) if bracket.sign > 0 else (-capacity, -least)
+
+
 def _halves(bracket: Bracket) -> Generator[int, None, list[IntArray]]:
     """Both halves' subsets, with more memory at each try, or nothing if they are too many."""
     halves: list[IntArray] = []
@@ -52,7 +58,8 @@ def _halves(bracket: Bracket) -> Generator[int, None, list[IntArray]]:
         if rows > _MOST_HALF_ROWS or bracket.allow(rows) < rows:
             return []
         half = np.empty((rows, 2), np.int64)
-        count, taken = list_half(bracket.sizes, len(halves), bracket.highest, half)
+        most = _window(bracket, bracket.highest)[1]
+        count, taken = list_half(np.abs(bracket.sizes), len(halves), most, half)
         bracket.spent += CALL + taken
         if count:
             halves.append(half[:count])
@@ -66,6 +73,7 @@ def _choose(
     bracket: Bracket, capacity: int, subsets: IntArray, count: int, steps: int
 ) -> tuple[bool, int]:
     """Search the first `count` subsets for partitions. Returns whether it ended, and its steps."""
+    subsets[:count, 0] *= bracket.sign
     subsets[:count] = subsets[(-subsets[:count, 0]).argsort(kind="stable")]
     owners = np.empty(len(bracket.sizes), np.int64)
     done, reached, taken = cover(

@@ -22,7 +22,7 @@ class Levels:
         # Two different quotients by p/q and p'/q' are at least 1/(p p') apart.
         fineness = max(weight.numerator for weight in self._weights) ** 2
         self._rates = [(w.numerator, w.denominator * fineness) for w in self._weights]
-        self.n, self.is_weighted = len(weights), len(starts) > 1
+        self.n, self.distinct, self.is_weighted = len(weights), len(starts), len(starts) > 1
 
     def capacities(self, level: int, most: int) -> IntArray:
         """Each bundle's largest load at this level, cut off past `most`, which no load passes."""

@@ -4,7 +4,8 @@ import numpy as np
 
 from ..arrays import Array, IntArray
 from ..compiled import kernel, stop_requested
-from .bundles import FOUND, Prices
+from .bundles import FOUND, UNDECIDED, Prices
+from .filling import fill
 from .packing import pack
 
 _MOST_BUNDLES = 12
@@ -12,8 +13,8 @@ _MOST_PIECES = 48
 _MOST_RIVALS = 32
 # Rows of the linked lists: a bundle's first chore, and the next in its bundle or in its piece.
 _FIRST, _NEXT, _NEXT_IN_PIECE = range(3)
-# Rows of the pieces.
-_SIZE, _CHORE, _OWNER = range(3)
+# Rows of the pieces, and the capacities of the bundles that they go into.
+_SIZE, _CHORE, _OWNER, _CAPACITY = range(4)
 
 
 @kernel
@@ -26,7 +27,7 @@ def _draw(seed: IntArray, below: int) -> int:
 @kernel
 def _heaviest_first(loads: IntArray, bundles: IntArray) -> int:
     """Move the heaviest bundle to the front of `bundles`, and return its load."""
-    heaviest, load = 0, -1
+    heaviest, load = 0, loads[bundles[0]]
     for at in range(len(bundles)):
         if loads[bundles[at]] > load:
             heaviest, load = at, loads[bundles[at]]
@@ -87,7 +88,7 @@ def _cut_into_pieces(
             count += 1
     for placed in range(1, count):
         size, first, at = pieces[_SIZE, placed], pieces[_CHORE, placed], placed
-        while at > 0 and pieces[_SIZE, at - 1] < size:
+        while at > 0 and abs(pieces[_SIZE, at - 1]) < abs(size):
             pieces[_SIZE, at], pieces[_CHORE, at] = pieces[_SIZE, at - 1], pieces[_CHORE, at - 1]
             at -= 1
         pieces[_SIZE, at], pieces[_CHORE, at] = size, first
@@ -101,7 +102,8 @@ def rebalance(
     owners: IntArray,
     goal: int,
     seed: IntArray,
-    no_prices: Prices,
+    no_prices: Prices | None,
+    capacities: IntArray | None,
     sums: Array,
     no_failures: IntArray,
     budget: int,
@@ -109,13 +111,17 @@ def rebalance(
 ) -> tuple[int, int]:
     """Improve `owners` until no load is above `goal`. Returns the largest load and the steps.
 
-    The empty prices and failures are passed in so that `pack` is compiled only once.
+    The empty prices and failures are passed in so that `pack` is compiled only once. With
+    `capacities` in place of the prices, sizes have either sign and a load counts from its bundle's
+    capacity. What is None is not compiled.
     """
     loads, bundles = np.empty(n, np.int64), np.empty(n, np.int64)
     links = np.empty((3, len(sizes)), np.int64)
-    pieces = np.empty((3, _MOST_PIECES), np.int64)
+    pieces = np.empty((4, _MOST_PIECES), np.int64)
     for bundle in range(n):
         loads[bundle], bundles[bundle], links[_FIRST, bundle] = 0, bundle, -1
+        if capacities is not None:
+            loads[bundle] = -capacities[bundle]
     for chore in range(len(sizes)):
         bundle = owners[chore]
         loads[bundle] += sizes[chore]
@@ -130,16 +136,27 @@ def rebalance(
             continue
         capacity = even + ((upper - 1 - even) >> _draw(seed, k + 3))
         count, taken = _cut_into_pieces(sizes, links, bundles[:k], pieces, seed)
-        status, packed = pack(
-            pieces[_SIZE, :count], k, capacity, pieces[_OWNER], no_prices, sums, no_failures,
-            min(budget - steps, 2000 + 100 * misses), stop,
-        )  # fmt: skip
+        status, packed, allowed = UNDECIDED, 0, min(budget - steps, 2000 + 100 * misses)
+        if no_prices is not None:
+            status, packed = pack(
+                pieces[_SIZE, :count], k, capacity, pieces[_OWNER], no_prices, sums, no_failures,
+                allowed, stop,
+            )  # fmt: skip
+        if capacities is not None:
+            for at in range(k):
+                pieces[_CAPACITY, at] = capacities[bundles[at]] + capacity
+            status, packed = fill(
+                pieces[_SIZE, :count], pieces[_CAPACITY, :k], pieces[_OWNER], sums, no_failures,
+                allowed, stop,
+            )  # fmt: skip
         steps += taken + packed
         if status != FOUND:
             continue
         misses = misses // 2
         for at in range(k):
             loads[bundles[at]], links[_FIRST, bundles[at]] = 0, -1
+            if capacities is not None:
+                loads[bundles[at]] = -capacities[bundles[at]]
         for piece in range(count):
             bundle, chore = bundles[pieces[_OWNER, piece]], pieces[_CHORE, piece]
             loads[bundle] += pieces[_SIZE, piece]

@@ -21,6 +21,8 @@ _NEARLY_WHOLE = 1e-4
 
 def relax(bracket: Bracket) -> Turns:
     """Raise the lower bound, give the chores prices, then round fractional packings."""
+    if bracket.sign <= 0:
+        return
     yield 50_000 + 10 * len(bracket.sizes)
     cell = max(0, bracket.upper.bit_length() - _ROOM_BITS)
     kinds = len(np.unique(bracket.sizes >> cell))

@@ -11,7 +11,9 @@ from ..compiled import run_stoppable
 from .bracket import Bracket, Turns, can_pack
 from .bundles import EXHAUSTED, FOUND, UNDECIDED
 from .enumeration import enumerate_bundles
+from .levels import Levels
 from .relaxation import relax
+from .signed import SignedBracket
 
 # Most shares are proved within these steps, before a thread or the rarer kernels are needed.
 _FIRST_STEPS = 30_000
@@ -80,7 +82,7 @@ def close(bracket: Bracket, seconds: float) -> None:
     if not bracket.active:
         return
     methods = [method(bracket) for method in _METHODS]
-    fine = bracket.lower > 10**5 and len(bracket.sizes) > max(15, 3.5 * bracket.n)
+    fine = bracket.sign * bracket.lower > 10**5 and len(bracket.sizes) > max(15, 3.5 * bracket.n)
     waits, weights = _FINE if fine else _USUAL
     used = list(waits)
 
@@ -93,15 +95,20 @@ def close(bracket: Bracket, seconds: float) -> None:
 
     take_turns(bracket.stop, _FIRST_STEPS)
     if bracket.active:
-        _load_kernels()
+        _load_kernels(bracket.sign)
         run_stoppable(take_turns, seconds)
 
 
 @cache
-def _load_kernels() -> None:
+def _load_kernels(sign: int) -> None:
     """Run every method on a toy, so that no compiling counts against a time limit."""
+    sizes = np.array([3, 3, 2, 2, 2], np.int64)
     for method in _METHODS:
-        toy = Bracket(np.array([3, 3, 2, 2, 2], np.int64), 2, math.inf, rounded=False)
+        if sign > 0:
+            toy = Bracket(sizes, 2, math.inf, rounded=False)
+        else:
+            toy = SignedBracket(-sizes, Levels([1, 1]), math.inf, rounded=False)
+            toy.sign = sign
         for _ in method(toy):
             if not toy.active:
                 break

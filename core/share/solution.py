@@ -67,6 +67,7 @@ def solve_signed(
     sizes, unit, on_grid = _signed_sizes(costs)
     placed, levels = np.flatnonzero(sizes), Levels(parts)
     bracket = SignedBracket(sizes[placed], levels, steps, rounded=not on_grid)
+    close(bracket, seconds)
     owners = np.zeros(len(costs), np.int64)
     owners[placed] = bracket.owners
     lower, upper = (levels.quotient(end) * unit for end in (bracket.lower, bracket.upper))

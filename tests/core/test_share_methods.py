@@ -84,7 +84,7 @@ def test_no_kernel_is_left_to_compile_once_the_clock_runs():
             if hasattr(value, "py_func")
         ]
 
-    search._load_kernels()
+    search._load_kernels(1)
     before = signatures()
     for kind in ("near-equal", "huge"):
         for sizes, n in cases(kind, 3, (30, 50), seed=6):
