@@ -35,7 +35,7 @@ class Declarations:
     understands: tuple[str, ...] = ()
     assumes: tuple[str, ...] = ()
     tolerance: float | None = None
-    least_total: bool = False
+    least_total: bool | Literal["by-position"] = False
     parameters: Mapping[str, Any] = field(default_factory=dict)
     """Its further arguments, with the values at which they are fixed."""
 
@@ -131,6 +131,6 @@ _READERS: dict[str, Callable[[Any], Any]] = {
     "understands": _understood,
     "assumes": symmetries_named,
     "tolerance": _tolerance,
-    "least_total": _flag,
+    "least_total": lambda given: given if given == "by-position" else _flag(given),
 }
 DECLARABLE = tuple(_READERS)

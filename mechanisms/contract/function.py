@@ -119,7 +119,7 @@ def mechanism(
     understands: Iterable[str] | None = None,
     assumes: Iterable[str] | None = None,
     tolerance: float | None = None,
-    least_total: bool | None = None,
+    least_total: bool | Literal["by-position"] | None = None,
 ) -> Callable[[Declarable], Declarable]: ...
 
 
@@ -138,6 +138,8 @@ def mechanism(target: Any = None, /, **declarations: Any) -> Any:
     - `assumes`: "neutral" if it ignores the chores' names, "anonymous" if the agents'.
     - `tolerance`: by how much a stated probability may be off.
     - `least_total`: that it always gives an allocation of the least total reported cost.
+      "by-position" adds that of equally cheap ones it gives that in which the first agent has the
+      earliest chores that she can, then the second, and so on.
 
     What it is given stays as it was.
 

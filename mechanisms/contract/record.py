@@ -38,7 +38,7 @@ def declarations_of(mechanism: Mechanism) -> Declarations:
         understands=layers.declared("understands", _ANSWERING) or (),
         assumes=layers.declared("assumes", everything) or (),
         tolerance=layers.declared("tolerance"),
-        least_total=bool(layers.declared("least_total", everything)),
+        least_total=layers.declared("least_total", everything) or False,
         parameters=_parameters(mechanism),
         picking_order=layers.method("picking_order")
         if allocate is PickingMechanism.allocate
