@@ -1,177 +1,169 @@
-"""The worst MMS ratio of a picking sequence at one size."""
+"""The worst MMS ratio of a mechanism at one size."""
 
-from collections.abc import Sequence
-from contextlib import suppress
-from dataclasses import dataclass
+import math
+from collections.abc import Iterable
+from dataclasses import replace
 from fractions import Fraction
+from functools import cache, partial
 from typing import Any
 
-from ...core.display import Tabular
+from ...core.display import listing
 from ...core.errors import InputError
-from ...core.instance import Instance
-from ...mechanisms.contract.base import Mechanism, MechanismLike
-from ...mechanisms.guard.guarded import guard
-from .budget import LARGEST_ANALYSED, MOST_STEPS, Deadline, OutOfTime, check_within
-from .relaxation import Ranks, ranks_by_agent
-from .wording import costs_text, ends_as_fields, ratio_text
-from .worst_costs import WorstCase, load_solvers
+from ...core.rules import Rules
+from ...core.vocabulary import vocabulary
+from ...mechanisms.contract.base import MechanismLike
+from ...mechanisms.contract.declarations import symmetries_named
+from ...mechanisms.contract.domain import DomainLike, as_domain
+from ...mechanisms.guard.guarded import GuardedMechanism, guard
+from .budget import LARGEST_ANALYSED, Deadline, check_within
+from .cases import case_for, settle
+from .places import Sighting, by_structure, worst_only
+from .result import AgentBound, Bound
+from .survey import MOST_PROFILES, Key, Seen, Survey
+from .worst_costs import load_solvers
 
-_FIRST_STEPS = 200
-
-
-@dataclass(frozen=True)
-class AgentBound:
-    """One agent's worst ratio. At worst she gets the chores at `ranks`, where 1 is the costliest.
-
-    `costs`, costliest first, split into bundles of at most `share`, and she pays `lower` times
-    that. `proof` is the argument for `upper`: "formula", "relaxation" or "search".
-    """
-
-    agent: int
-    lower: Fraction
-    upper: Fraction
-    proof: str
-    ranks: Ranks
-    costs: tuple[int, ...]
-    share: int
-
-    @property
-    def exact(self) -> bool:
-        return self.lower == self.upper
-
-
-@dataclass(frozen=True, repr=False)
-class Bound(Tabular):
-    """The worst ratio over all costs lies from `lower` to `upper`. Both ends are proved."""
-
-    mechanism: Mechanism
-    n_agents: int
-    n_chores: int
-    agents: tuple[AgentBound, ...]
-
-    @property
-    def lower(self) -> Fraction:
-        return self.agents[self.agent].lower
-
-    @property
-    def upper(self) -> Fraction:
-        return max(own.upper for own in self.agents)
-
-    @property
-    def exact(self) -> bool:
-        return self.lower == self.upper
-
-    @property
-    def agent(self) -> int:
-        """The agent who reaches `lower`."""
-        return max(self.agents, key=lambda own: own.lower).agent
-
-    @property
-    def costs(self) -> tuple[int, ...]:
-        """The costs with which she does, costliest first."""
-        return self.agents[self.agent].costs
-
-    @property
-    def instance(self) -> Instance:
-        """Every agent with those costs, so that truthful play reaches `lower`."""
-        note = (
-            f"Costs on which {_name(self.agent)} pays at least {self.lower} of her maximin share "
-            f"under {self.mechanism.name}."
-        )
-        return Instance([self.costs] * self.n_agents, notes=note)
-
-    def to_dict(self) -> dict[str, Any]:
-        """What `chorelab bound --json` prints."""
-        return {
-            "mechanism": self.mechanism.name,
-            "n_agents": self.n_agents,
-            "n_chores": self.n_chores,
-            **ends_as_fields(self.lower, self.upper),
-            "agent": _name(self.agent),
-            "costs": list(self.costs),
-            "agents": [
-                {
-                    "agent": _name(own.agent),
-                    **ends_as_fields(own.lower, own.upper),
-                    "proof": own.proof,
-                    "ranks": list(own.ranks),
-                    "costs": list(own.costs),
-                    "share": own.share,
-                }
-                for own in self.agents
-            ],
-        }
-
-    def _table(self) -> tuple[str, Sequence[str], Sequence[Sequence[str]]]:
-        title = (
-            f"The worst MMS ratio of {self.mechanism.name} at {self.n_agents}×{self.n_chores} "
-            f"is {ratio_text(self.lower, self.upper)}."
-        )
-        rows = [
-            (
-                _name(own.agent),
-                ratio_text(own.lower, own.upper),
-                own.proof,
-                costs_text(own.costs),
-                str(own.share),
-            )
-            for own in self.agents
-        ]
-        return title, ("agent", "worst ratio", "upper end by", "worst costs found", "share"), rows
+_MOST_CASES_SEARCHED = 20
 
 
 def bound(
-    mechanism: MechanismLike, n_agents: int, n_chores: int, *, time_limit: float | None = 10.0
+    mechanism: MechanismLike,
+    n_agents: int,
+    n_chores: int,
+    *,
+    time_limit: float | None = 10.0,
+    items: str = "chores",
+    domain: DomainLike | None = None,
+    assume: str | Iterable[str] = (),
+    jobs: int = 1,
+    scheduler: str | None = None,
 ) -> Bound:
-    """The worst MMS ratio of a picking sequence under truthful reports, for each agent.
+    """The worst MMS ratio under truthful reports, for each agent; of a lottery, on every draw.
 
-    What is not settled within `time_limit` seconds comes back as a bracket.
+    It is exact for picking orders and what is composed of them, and for any other mechanism while
+    a table of all profiles is within reach. Beyond that, or after `time_limit` seconds, it is a
+    bracket whose lower end comes with the costs and reports that reach it. `items` is "chores" or
+    "goods". `domain`, `assume`, `jobs` and `scheduler` are as for `check`.
 
     >>> print(bound("sesqui-round-robin", 3, 11).upper)
     7/5
+    >>> print(bound("one-each", 3, 7, items="goods").upper)
+    3
     """
     check_within(n_agents, n_chores, LARGEST_ANALYSED, "bound")
-    guarded = guard(mechanism, n_agents, n_chores)
-    if guarded.order is None:
+    guarded = guard(mechanism, n_agents, n_chores, Rules(items))  # pyright: ignore[reportArgumentType]
+    n, m, items = guarded.n_agents, guarded.n_chores, guarded.rules.items
+    domain = guarded.declarations.domain if domain is None else as_domain(domain)
+    if items == "mixed":
+        raise InputError("Mixed items have no MMS ratio, so bound takes chores or goods.")
+    if guarded.takes_costs and domain is None:
         raise InputError(
-            f"{guarded.name} is not a picking sequence, and bound needs one: a PickingMechanism "
-            "that writes picking_order and leaves allocate alone."
+            f"{guarded.name} takes costs, so its ratio can be bounded only on a finite domain; "
+            "give one, as in --domain 0,1,2."
         )
+    assumed = symmetries_named([*symmetries_named(assume), *guarded.declarations.assumes])
+    guarded.vet()
     load_solvers()
-    deadline = Deadline(time_limit)
-    n, m = guarded.n_agents, guarded.n_chores
-    cases = [WorstCase(ranks, n) for ranks in ranks_by_agent(guarded.order[::-1].tolist(), n)]
-    with suppress(OutOfTime):
-        _narrow(cases, deadline)
-    for case in sorted(cases, key=lambda case: -case.lower):
-        case.confirm()
-        if deadline.passed():
-            break
-    return Bound(guarded.mechanism, n, m, tuple(_result(*each, m) for each in enumerate(cases)))
-
-
-def _narrow(cases: list[WorstCase], deadline: Deadline) -> None:
-    """Work in rounds of growing effort, worst agent first, so that no hard one starves the rest."""
-
-    def unsettled() -> list[WorstCase]:
-        return sorted((case for case in cases if not case.exact), key=lambda case: -case.upper)
-
-    for case in unsettled():
-        deadline.check()
-        case.relax()
-    steps = _FIRST_STEPS
-    while unsettled() and steps < MOST_STEPS:
-        for case in unsettled():
-            case.search(steps, deadline)
-        steps *= 4
-
-
-def _result(agent: int, case: WorstCase, n_chores: int) -> AgentBound:
-    costs = case.vector.costs + (0,) * (n_chores - len(case.vector.costs))
-    return AgentBound(
-        agent, case.lower, case.upper, case.proof, case.ranks, costs, case.vector.share
+    deadline, case_of = Deadline(time_limit), cache(partial(case_for, guarded))
+    remarks = (
+        [] if domain is None else [f"It is for the {vocabulary(items).measure}s {domain} only."]
+    )
+    remarks += ["It holds on every draw."] * guarded.randomized
+    survey, complete = None, True
+    if domain is None and (found := by_structure(guarded)) is not None:
+        seen: Seen = [{(None, one.ranks): one for one in own} for own in found]
+    else:
+        survey, seen = Survey(guarded, domain, assumed), [{} for _ in range(n)]
+        if complete := survey.count_profiles() <= MOST_PROFILES:
+            complete = survey.tabulate(seen, deadline.part(0.85), jobs, scheduler)
+        if not complete:
+            survey.search(seen, deadline.part(0.6), lambda key: case_of(key).lower)
+        seen = [_worth_solving(own, items, complete, case_of) for own in seen]
+        remarks += _remarks(survey, complete)
+    settle(list({key: case_of(key) for own in seen for key in own}.values()), deadline)
+    agents = tuple(
+        _result(guarded, survey, i, own, case_of, complete) for i, own in enumerate(seen)
+    )
+    result = Bound(guarded.mechanism, n, m, agents, items, tuple(remarks))
+    return (
+        result if result.exact or guarded.guarantee is None else _beside(result, guarded.guarantee)
     )
 
 
-def _name(agent: int) -> str:
-    return f"agent{agent + 1}"
+def _worth_solving(
+    own: dict[Key, Sighting], items: str, complete: bool, case_of: Any
+) -> dict[Key, Sighting]:
+    if not complete:
+        own = {
+            key: own[key]
+            for key in sorted(own, key=lambda key: -case_of(key).lower)[:_MOST_CASES_SEARCHED]
+        }
+    if any(costs is not None for costs, _ in own):
+        return own
+    return {(None, one.ranks): one for one in worst_only(list(own.values()), items)}
+
+
+def _result(
+    guarded: GuardedMechanism,
+    survey: Survey | None,
+    agent: int,
+    own: dict[Key, Sighting],
+    case_of: Any,
+    complete: bool,
+) -> AgentBound:
+    n, m, is_goods = guarded.n_agents, guarded.n_chores, guarded.rules.items == "goods"
+    key = max(own, key=lambda key: case_of(key).lower)
+    case, sighting, types = case_of(key), own[key], own[key].types
+    highest = max(map(case_of, own), key=lambda case: case.upper)
+    upper, proof = highest.upper, highest.proof
+    if not complete:  # all chores together cost at most n shares, but she may get no good at all
+        upper, proof = (
+            (math.inf if m >= n else Fraction(0)) if is_goods else Fraction(min(n, m)),
+            "trivial",
+        )
+    reports = types if survey is None or types is None else survey.reports(types)
+    if survey is not None and reports is not None and not survey.replays(agent, sighting):
+        also = f", or is not {listing(survey.symmetries)}" * bool(survey.symmetries)
+        guarded.blame(f"gave different answers to the same input{also}", reports)
+    sign = -1 if is_goods else 1
+    costs = tuple(sign * cost for cost in case.vector.costs) + (0,) * (m - len(case.vector.costs))
+    return AgentBound(
+        agent, case.lower, upper, proof, sighting.ranks, costs, sign * case.vector.share,
+        _as_rows(reports), None if key[0] is None else _as_rows(types),
+    )  # fmt: skip
+
+
+def _as_rows(table: Any) -> Any:
+    return None if table is None else tuple(map(tuple, table.tolist()))
+
+
+def _remarks(survey: Survey, complete: bool) -> list[str]:
+    guarded, remarks = survey.guarded, []
+    if fixed := guarded.declarations.parameters:
+        remarks.append(f"Its parameters were {listing(f'{k}={v!r}' for k, v in fixed.items())}.")
+    if guarded.may_return_chores:
+        remarks.append("Its answers were read as each chore's owner, not as each agent's chore.")
+    if (
+        guarded.randomized
+        and guarded.has_outcomes
+        and not (guarded.most_branches or guarded.is_drawn_by_us)
+    ):
+        remarks.append("It rests on the outcomes that it lists, which sampled draws agreed with.")
+    if complete and survey.symmetries:
+        assumed = " and ".join(survey.symmetries)
+        remarks.append(f"The upper end assumes that it is {assumed}, which samples agreed with.")
+    if survey.why_sampled:
+        remarks.append(f"The lower end is from sampled draws, as {survey.why_sampled}.")
+    elif not complete:
+        too_large = survey.count_profiles() > MOST_PROFILES
+        why = "there are too many profiles for a table" if too_large else "time ran out for a table"
+        remarks.append(f"The lower end is from a search, as {why}.")
+    return remarks
+
+
+def _beside(result: Bound, guarantee: Fraction) -> Bound:
+    """What a mechanism states is no proof, so it is shown and not made an end."""
+    if result.upper <= guarantee:
+        return result
+    verdict = "is false" if result.lower > guarantee else "nothing that was found exceeds"
+    remark = f"It states a guarantee of {guarantee}, which {verdict}."
+    return replace(result, assumptions=(*result.assumptions, remark))

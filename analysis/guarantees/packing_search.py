@@ -4,6 +4,8 @@ Her costs are a sum of steps, one ending at each of her ranks. All that matters 
 how many chores of each step lie in each bundle: given those counts, the best heights are a
 linear programme with a row a bundle. A node holds the least and the most that each count may
 be, and its programme lets the chores that are not yet placed flow between the bundles.
+
+For goods the same nodes are searched for a *covering*, in which no bundle is worth less than 1.
 """
 
 import numpy as np
@@ -19,6 +21,7 @@ _STACK_CELLS = 2_000_000
 def search_packings(
     ranks: IntArray,
     tail: tuple[int, int],
+    covering: bool,
     best: IntArray,
     heights: IntArray,
     counts: IntArray,
@@ -35,7 +38,7 @@ def search_packings(
     least = np.empty((room, n_steps, n_agents), np.int64)
     most = np.empty((room, n_steps, n_agents), np.int64)
     focus = np.zeros(room, np.int64)
-    table = np.empty((n_agents + 3, n_steps + 2), np.int64)
+    table = np.empty((n_agents + 3 + covering, n_steps + 2), np.int64)
     trial = np.empty(n_steps + 1, np.int64)
     for step in range(n_steps):
         for bundle in range(n_agents):
@@ -48,7 +51,10 @@ def search_packings(
             return False
         step = -1
         if _tighten(ranks, least[top], most[top]):
-            _write_programme(table, ranks, tail, least[top], most[top], focus[top])
+            if covering:
+                _write_covering(table, ranks, least[top], most[top], focus[top])
+            else:
+                _write_programme(table, ranks, tail, least[top], most[top], focus[top])
             denominator = maximise(table, trial)
             if denominator == 0:
                 complete = False
@@ -133,6 +139,29 @@ def _write_programme(
     for row in range(len(table)):
         table[row, n_steps] = 0
     table[n_agents, n_steps], table[n_agents + 2, n_steps] = tail[1], -tail[0]
+
+
+@kernel
+def _write_covering(
+    table: IntArray, ends: IntArray, least: IntArray, most: IntArray, focus: int
+) -> None:
+    """The same rows, each holding up the share in the last column; then her value, which is 1."""
+    n_steps, n_agents = least.shape
+    for step in range(n_steps):
+        within_reach, left, n_open = 0, ends[step], 0
+        for bundle in range(n_agents):
+            table[bundle, step], table[bundle, n_steps] = -most[step, bundle], 1
+            if least[focus, bundle] < most[focus, bundle]:
+                within_reach += most[step, bundle]
+                n_open += 1
+            else:
+                left -= least[step, bundle]
+        table[n_agents, step], table[n_agents, n_steps] = -ends[step], n_agents
+        table[n_agents + 1, step], table[n_agents + 1, n_steps] = -min(within_reach, left), n_open
+        table[n_agents + 2, step], table[n_agents + 3, step] = step + 1, 0
+    table[n_agents + 2, n_steps], table[n_agents + 3, n_steps] = 0, -1
+    for row in range(len(table)):
+        table[row, -1] = row == n_agents + 2
 
 
 @kernel

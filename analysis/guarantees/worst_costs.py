@@ -67,13 +67,23 @@ def costs_above(
     ranks: Ranks, n_agents: int, ratio: Fraction, steps: int, deadline: Deadline
 ) -> tuple[CostVector | None, bool]:
     """The worst costs found past `ratio`, if any, and whether it is proved that none are worse."""
-    _, heights, counts, complete = _search(ranks, n_agents, Fraction(0), ratio, steps, deadline)
+    found, complete = steps_above(ranks, n_agents, ratio, steps, deadline, covering=False)
+    return found and packed(*found), complete
+
+
+def steps_above(
+    ranks: Ranks, n_agents: int, ratio: Fraction, steps: int, deadline: Deadline, covering: bool
+) -> tuple[tuple[list[int], list[int]] | None, bool]:
+    """The same for steps that end at `ranks`, as their sum and the bundle of each item."""
+    _, heights, counts, complete = _search(
+        ranks, n_agents, Fraction(0), ratio, steps, deadline, covering
+    )
     if not heights.any():
         return None, complete
     added = np.diff(counts[heights > 0], axis=0, prepend=0)
     bundles = np.repeat(np.tile(np.arange(n_agents), len(added)), added.ravel())
     costs = costs_of_steps(ranks, (heights // math.gcd(*heights.tolist())).tolist())
-    return packed(costs, bundles.tolist()), complete
+    return (costs, bundles.tolist()), complete
 
 
 def endless_upper(opening: Sequence[int], period: Sequence[int], aim: Fraction) -> Fraction:
@@ -104,14 +114,20 @@ def load_solvers() -> None:
 
 
 def _search(
-    ranks: Ranks, n_agents: int, density: Fraction, ratio: Fraction, steps: int, deadline: Deadline
+    ranks: Ranks,
+    n_agents: int,
+    density: Fraction,
+    ratio: Fraction,
+    steps: int,
+    deadline: Deadline,
+    covering: bool = False,
 ) -> tuple[Fraction, IntArray, IntArray, bool]:
     heights = np.zeros(len(ranks), np.int64)
     counts = np.zeros((len(ranks), n_agents), np.int64)
     if max(ratio.as_integer_ratio()) > LARGEST:
         return ratio, heights, counts, False
     best, ends = np.array(ratio.as_integer_ratio(), np.int64), np.array(ranks, np.int64)
-    problem = (ends, density.as_integer_ratio(), best, heights, counts, steps)
+    problem = (ends, density.as_integer_ratio(), covering, best, heights, counts, steps)
     complete = deadline.run(lambda stop: search_packings(*problem, stop))
     return Fraction(*best.tolist()), heights, counts, complete
 

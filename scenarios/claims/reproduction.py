@@ -13,7 +13,7 @@ from ...core.display import Tabular
 from ...core.limits import whole_number
 from ...core.storage import PathLike, write_atomically, write_versioned
 from ...mechanisms import ConsecutivePick, RandomDecline
-from . import incentives, lotteries, optimal, quotas, sequences
+from . import goods, incentives, lotteries, optimal, quotas, sequences
 from .claim import AGREES, FAILS, KNOWN_DIFFERENCE, Claim
 
 
@@ -100,6 +100,8 @@ def _steps(full: bool, by_quotas: pd.DataFrame, by_lottery: pd.DataFrame) -> lis
         (sequences.sesqui_many_agents, 100 if full else 50),
         (optimal.impossibility, 2, 4, Fraction(4, 3)),
         (optimal.impossibility, 3, 9, Fraction(7, 5)),
+        (goods.harmonic_ratio, 6 if full else 4),
+        (goods.one_each_ratio,),
         (sequences.round_robin_example,),
         (incentives.strategyproof, ConsecutivePick(), "Lemma 4.3", sizes),
         (quotas.loop_direction,),

@@ -33,7 +33,7 @@ def test_the_saved_costs_reach_the_ratio_in_a_scenario(cli, tmp_path):
 
 @pytest.mark.parametrize(
     ("mechanism", "chores", "message"),
-    [("random-decline", 6, "not a picking sequence"), ("srr", 10**9, "past the limit")],
+    [("min-cost", 6, "--domain"), ("srr", 10**9, "past the limit")],
 )
 def test_refusals(cli, mechanism, chores, message):
     result = cli("bound", "-m", mechanism, "--agents", 3, "--chores", chores)
@@ -53,7 +53,7 @@ def test_the_real_standard_output_is_one_object():
 def test_ctrl_c_ends_a_search_without_a_limit():
     code = (
         "import signal; signal.signal(signal.SIGINT, signal.default_int_handler)\n"
-        "from chorelab.mechanisms.analysis import bound\n"
+        "from chorelab import bound\n"
         "bound('srr', 3, 6); print(flush=True); bound('srr', 30, 300, time_limit=None)"
     )
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}

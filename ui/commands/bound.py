@@ -5,8 +5,21 @@ from typing import Annotated
 
 import typer
 
-from ..console import note, print_json, print_table
-from ..options import Agents, AsJson, Chores, MechanismName, Parameters, TimeLimit, chosen_mechanism
+from ..console import note, print_json, print_table, say
+from ..options import (
+    Agents,
+    AsJson,
+    Chores,
+    Jobs,
+    MechanismName,
+    Parameters,
+    Scheduler,
+    TimeLimit,
+    chosen_mechanism,
+    parse_settings,
+)
+
+_SHOWN = 30
 
 
 def bound(
@@ -15,24 +28,46 @@ def bound(
     n_chores: Chores,
     parameters: Parameters = None,
     time_limit: TimeLimit = 10.0,
+    items: Annotated[str, typer.Option(metavar="KIND", help="chores or goods.")] = "chores",
+    domain: Annotated[str | None, typer.Option(metavar="N,N,…", help="Only these costs.")] = None,
+    assume: Annotated[
+        str | None, typer.Option(metavar="NAME,…", help="neutral, anonymous.")
+    ] = None,
+    jobs: Jobs = 1,
+    scheduler: Scheduler = None,
     out: Annotated[
         Path | None,
         typer.Option(metavar="FILE", help="Save the worst costs as an instance, .csv or .json."),
     ] = None,
     as_json: AsJson = False,
 ) -> None:
-    """Compute the worst MMS ratio of a picking sequence, and the costs that reach it."""
+    """Compute the worst MMS ratio of a mechanism, and the costs that reach it."""
     from ... import analysis
-    from ...core.display import table_of
+    from ...core.display import listing, table_of
     from ...files import write_instance
 
     chosen = chosen_mechanism(mechanism, parameters)
-    result = analysis.bound(chosen, n_agents, n_chores, time_limit=time_limit)
+    result = analysis.bound(
+        chosen,
+        n_agents,
+        n_chores,
+        time_limit=time_limit,
+        items=items,
+        domain=domain and parse_settings([f"domain={domain}"])["domain"],
+        assume=assume or (),
+        jobs=jobs,
+        scheduler=scheduler,
+    )
+    fields = result.to_dict()
     if as_json:
-        print_json(result.to_dict())
+        print_json(fields)
     else:
         title, header, rows = table_of(result)
         print_table(header, rows, title)
+        if (reports := fields["reports"]) is not None:
+            say(f"\n{fields['agent']} reaches {result.lower} with these reports:")
+            for agent, report in reports.items():
+                say(f"  {agent}: {listing(map(str, report), _SHOWN)}")
     if not all(own.exact for own in result.agents):
         note("A ratio that is not exact may narrow with a higher --time-limit.")
     if out is not None:

@@ -237,11 +237,15 @@ class Impostor(RoundRobin):
         return [0] * len(reports[0])
 
 
+def test_an_inherited_order_is_not_believed():
+    assert bound(Impostor(), 2, 4).lower == 2
+
+
 @pytest.mark.parametrize(
     ("arguments", "options", "message"),
     [
-        (("random-decline", 3, 6), {}, "not a picking sequence"),
-        ((Impostor(), 3, 6), {}, "not a picking sequence"),
+        (("min-cost", 3, 6), {}, "only on a finite domain"),
+        (("srr", 3, 6), {"items": "mixed"}, "no MMS ratio"),
         (("srr", 3, 50_000), {}, "at most 200 agents and 10,000 chores"),
         (("srr", 0, 5), {}, "number of agents"),
         (("srr", 2, 5), {"time_limit": float("nan")}, "time limit"),

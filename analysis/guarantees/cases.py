@@ -1,0 +1,72 @@
+"""The worst ratio of each set of places, narrowed in turn."""
+
+import math
+from contextlib import suppress
+from fractions import Fraction
+from typing import Any
+
+from ...core.share import maximin_share
+from ...mechanisms.guard.guarded import GuardedMechanism
+from .budget import MOST_STEPS, Deadline, OutOfTime
+from .relaxation import Ranks
+from .survey import Key
+from .vectors import CostVector
+from .worst_costs import WorstCase
+from .worst_values import WorstValues
+
+_FIRST_STEPS = 200
+
+
+class _KnownCosts:
+    """The ratio of some ranks under one cost vector of a domain."""
+
+    proof, exact = "table", True
+
+    def __init__(self, costs: tuple[float, ...], ranks: Ranks, n_agents: int, items: str) -> None:
+        share, paid = (
+            maximin_share(costs, n_agents, items=items),
+            sum(Fraction(str(costs[r - 1])) for r in ranks),
+        )
+        worst = max(sum(Fraction(str(costs[j])) for j in bundle) for bundle in share.partition)
+        ends = (worst, worst if share.exact else Fraction(share.lower))
+        if items == "goods":
+            self.lower, self.upper = (
+                end / paid if paid else math.inf if end else Fraction(0) for end in ends
+            )
+        else:
+            self.lower, self.upper = (paid / end if end else Fraction(0) for end in ends)
+        self.vector: Any = CostVector(tuple(map(abs, costs)), abs(share.upper), ())  # pyright: ignore[reportArgumentType]
+
+    def confirm(self) -> None:
+        """Its share came from the solver."""
+
+
+Case = WorstCase | WorstValues | _KnownCosts
+
+
+def case_for(guarded: GuardedMechanism, key: Key) -> Case:
+    (costs, ranks), n, items = key, guarded.n_agents, guarded.rules.items
+    if costs is not None:
+        return _KnownCosts(costs, ranks, n, items)
+    return WorstValues(ranks, n, guarded.n_chores) if items == "goods" else WorstCase(ranks, n)
+
+
+def settle(cases: list[Case], deadline: Deadline) -> None:
+    """Work in rounds of growing effort, worst case first, so that no hard one starves the rest."""
+
+    def unsettled() -> list[Any]:
+        return sorted((case for case in cases if not case.exact), key=lambda case: -case.upper)
+
+    with suppress(OutOfTime):
+        for case in unsettled():
+            deadline.check()
+            case.relax()
+        steps = _FIRST_STEPS
+        while unsettled() and steps < MOST_STEPS:
+            for case in unsettled():
+                case.search(steps, deadline)
+            steps *= 4
+    for case in sorted(cases, key=lambda case: -case.lower):
+        case.confirm()
+        if deadline.passed():
+            break

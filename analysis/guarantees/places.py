@@ -1,0 +1,106 @@
+"""Which places of her own ranking an agent can get. Her worst ratio depends on nothing else."""
+
+from collections.abc import Iterator, Sequence
+from itertools import combinations, product
+from math import comb
+from typing import NamedTuple
+
+import numpy as np
+
+from ...core.arrays import Array, IntArray
+from ...mechanisms.guard.guarded import GuardedMechanism
+from .relaxation import Ranks, ranks_by_agent
+
+_MOST_INTERLEAVINGS = 20_000
+
+
+class Sighting(NamedTuple):
+    """With these `types`, rankings or cost vectors, an agent can get these `ranks`.
+
+    Rank 1 is her costliest chore, or her most valuable good. Without types, all rank alike.
+    """
+
+    ranks: Ranks
+    types: Array | None = None
+    seed: int | None = None
+    """That of the draw, if draws were sampled."""
+
+
+def weightiest_first(rankings: Array, items: str) -> Array:
+    """Rankings in the order of their ranks; and so also back."""
+    return rankings if items == "goods" else rankings[..., ::-1]
+
+
+def worst_only(sightings: Sequence[Sighting], items: str) -> list[Sighting]:
+    """Without those that are under all costs at least as good for her as another."""
+
+    def is_heavier(ranks: Ranks, other: Ranks) -> bool:
+        return len(ranks) >= len(other) and all(a <= b for a, b in zip(ranks, other, strict=False))
+
+    kept: list[Sighting] = []
+    is_goods = items == "goods"
+    for one in sorted(sightings, key=lambda s: (-len(s.ranks), s.ranks), reverse=is_goods):
+        pairs = ((one.ranks, k.ranks) if is_goods else (k.ranks, one.ranks) for k in kept)
+        if not any(is_heavier(*pair) for pair in pairs):
+            kept.append(one)
+    return kept
+
+
+def by_structure(guarded: GuardedMechanism) -> list[list[Sighting]] | None:
+    """Each agent's worst places, for a picking order or for a mechanism composed of such."""
+    n, items = guarded.n_agents, guarded.rules.items
+    if guarded.order is not None:
+        dealt = weightiest_first(guarded.order, items).tolist()
+        return [[Sighting(ranks)] for ranks in ranks_by_agent(dealt, n)]
+    if guarded.composition is None or guarded.takes_costs:
+        return None
+    of_parts = [found for part in guarded.parts if (found := by_structure(part)) is not None]
+    if len(of_parts) < len(guarded.parts):
+        return None
+    by_agent = list(zip(*of_parts, strict=True))
+    if guarded.composition.is_mixture:
+        return [worst_only([one for part in own for one in part], items) for own in by_agent]
+    blocks = guarded.composition.chores
+    ways = _count_interleavings(list(map(len, blocks)))
+    if any(
+        ways * np.prod([float(len(part)) for part in own]) > _MOST_INTERLEAVINGS for own in by_agent
+    ):
+        return None
+    return [worst_only(list(_interleaved(guarded, blocks, own)), items) for own in by_agent]
+
+
+def rankings_of(sighting: Sighting, n_agents: int, n_chores: int, items: str) -> IntArray:
+    if sighting.types is not None:
+        return sighting.types
+    return weightiest_first(np.tile(np.arange(n_chores), (n_agents, 1)), items)
+
+
+def _interleaved(
+    guarded: GuardedMechanism, blocks: list[IntArray], of_parts: Sequence[list[Sighting]]
+) -> Iterator[Sighting]:
+    """No part sees how her ranking mixes the blocks, so every way to mix them can happen."""
+    n, m, items = guarded.n_agents, guarded.n_chores, guarded.rules.items
+    for places in _interleavings(list(range(m)), list(map(len, blocks))):
+        for chosen in product(*of_parts):
+            by_rank, ranks = np.empty((n, m), dtype=np.int64), []
+            for own_places, chores, one in zip(places, blocks, chosen, strict=True):
+                within = weightiest_first(rankings_of(one, n, len(chores), items), items)
+                by_rank[:, own_places] = chores[within]
+                ranks += [own_places[rank - 1] + 1 for rank in one.ranks]
+            yield Sighting(tuple(sorted(ranks)), weightiest_first(by_rank, items))
+
+
+def _interleavings(places: list[int], sizes: list[int]) -> Iterator[list[list[int]]]:
+    if not sizes:
+        yield []
+        return
+    for first in combinations(places, sizes[0]):
+        for rest in _interleavings([place for place in places if place not in first], sizes[1:]):
+            yield [list(first), *rest]
+
+
+def _count_interleavings(sizes: list[int]) -> float:
+    ways = 1
+    for count in range(len(sizes)):
+        ways = min(ways * comb(sum(sizes[: count + 1]), sizes[count]), _MOST_INTERLEAVINGS + 1)
+    return ways
