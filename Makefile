@@ -26,7 +26,6 @@ lint: $(VENV)/installed-test $(VENV)/installed-lint
 bench: $(VENV)/installed-bench
 	$(BIN)/python -m benchmarks $(ONLY)
 
-# Also drops the compiled searches, which numba keeps in __pycache__.
 clean:
 	rm -rf build dist .pytest_cache .ruff_cache
 	find . -name __pycache__ -not -path "./.*" -prune -exec rm -rf {} +

@@ -2,87 +2,98 @@
 
 import multiprocessing
 import sys
-import threading
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor, wait
-from time import monotonic
-from typing import Any, TypeVar
+from contextvars import ContextVar
+from functools import cache
+from typing import Any, TypeVar, cast
 
-import numba
 import numpy as np
-from numba.core import event
-from numba.extending import intrinsic
+from numba import types
+from numba.core import config
+from numba.core.dispatcher import OmittedArg
+from numba.core.registry import CPUDispatcher
 
-from .arrays import IntArray
+from .kernel_cache import KernelCache
+from .stopping import run_stoppable, stop_flag, stop_requested
+
+__all__ = ["kernel", "lazy_kernel", "run_stoppable", "stop_flag", "stop_requested"]
 
 F = TypeVar("F", bound=Callable[..., Any])
-T = TypeVar("T")
-_PACKAGE = __name__.rsplit(".", 2)[0]
+_OPTIONS = {"nopython": True, "nogil": True, "no_cfunc_wrapper": True}
+_TINY_CELLS, _TINY_CALLS = 32, 100
+_interpreting = ContextVar("interpreting", default=False)
 
 
 def kernel(function: F) -> F:
-    """Compile with numba, cached beside the source or else in the user's cache folder.
+    """Compile with numba when first called, and keep the result for later processes."""
+    return function if config.DISABLE_JIT else cast(F, _Kernel(function, 0))
 
-    The cache follows the kernel's own file only: after changing a kernel that another file's
-    kernel calls, run `make clean`.
+
+def lazy_kernel(function: F) -> F:
+    """A kernel whose first few calls on tiny arrays are left to Python, which need not compile.
+
+    It and the kernels that it calls must mean the same in Python: no intrinsics, no arithmetic on
+    unsigned or narrow integers, and little work on a tiny input.
     """
-    compile_with: Any = numba.njit
-    try:
-        return compile_with(cache=True, nogil=True)(function)
-    except RuntimeError:  # no folder is writable, so each process compiles for itself
-        return compile_with(nogil=True)(function)
+    return function if config.DISABLE_JIT else cast(F, _Kernel(function, _TINY_CALLS))
 
 
-@intrinsic
-def _atomic_first(_typing_context: Any, flag: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        array = context.make_array(signature.args[0])(context, builder, arguments[0])
-        return builder.load_atomic(array.data, "monotonic", 8)
-
-    return numba.int64(flag), generate
+class _AnnouncingCache(KernelCache):
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        if (found := super().load_overload(sig, target_context)) is None:
+            _announce_once()
+        return found
 
 
-@kernel
-def stop_requested(stop: IntArray) -> bool:
-    """For kernels to poll. The load is atomic, or the compiler would lift it out of the loop."""
-    return _atomic_first(stop) != 0  # pyright: ignore[reportCallIssue]
+@cache
+def _announce_once() -> None:
+    if multiprocessing.parent_process() is None:
+        print("Compiling the searches; later runs reuse them from the cache.", file=sys.stderr)
 
 
-def stop_flag() -> IntArray:
-    """A flag that is not raised."""
-    return np.zeros(1, dtype=np.int64)
+class _Kernel(CPUDispatcher):
+    def __init__(self, function: Any, tiny_calls: int) -> None:
+        super().__init__(function, locals={}, targetoptions=dict(_OPTIONS))
+        self._cache = _AnnouncingCache(function, _OPTIONS)
+        self._tiny_calls_left = tiny_calls
 
+    def __reduce__(self) -> Any:
+        """By name, or a worker would compile a copy that has no cache."""
+        return self.py_func.__qualname__
 
-def run_stoppable(search: Callable[[IntArray], T], time_limit: float | None = None) -> T:
-    """Call `search(stop)` on a thread, and raise `stop` on Ctrl-C or at the time limit.
+    def get_call_template(self, args: Any, kws: Any) -> Any:
+        """Numba would compile a callee again for each constant that it is called with."""
+        return super().get_call_template(
+            tuple(map(_any_value, args)),
+            {name: _any_value(kind) for name, kind in dict(kws).items()},
+        )
 
-    Python cannot handle a signal while a kernel runs on its own thread. Starting another costs
-    about 0.1 ms, so callers first try a few steps directly, which also compiles the kernel.
-    """
-    stop = stop_flag()
-    deadline = float("inf") if time_limit is None else monotonic() + time_limit
-    with ThreadPoolExecutor(1) as pool:
+    def _compile_for_args(self, *args: Any, **kws: Any) -> Any:
+        """Numba calls what this returns, whenever it has no code for the arguments."""
+        if _interpreting.get():
+            return self._interpreted
+        if self._tiny_calls_left > 0 and all(getattr(a, "size", 0) <= _TINY_CELLS for a in args):
+            self._tiny_calls_left -= 1
+            return self._interpreted
+        return super()._compile_for_args(*args, **kws)
+
+    def _interpreted(self, *args: Any) -> Any:
+        given = [a.value if isinstance(a, OmittedArg) else a for a in args]
+        token = _interpreting.set(True)
         try:
-            future = pool.submit(search, stop)
-            while not future.done() and (left := deadline - monotonic()) > 0:
-                wait([future], timeout=min(left, 0.1))
+            with np.errstate(all="ignore"):  # machine integers wrap in silence
+                answer = self.py_func(*(np.int64(a) if type(a) is int else a for a in given))
         finally:
-            stop[0] = 1
-        return future.result()
+            _interpreting.reset(token)
+        return _as_numba_returns(answer)
 
 
-class _CompileNotice(event.Listener):
-    def __init__(self) -> None:
-        self._said = threading.Event()
-
-    def on_start(self, event: Any) -> None:
-        ours = event.data["dispatcher"].py_func.__module__.startswith(f"{_PACKAGE}.")
-        if ours and not self._said.is_set() and multiprocessing.parent_process() is None:
-            self._said.set()
-            print("Compiling the searches; later runs reuse them from the cache.", file=sys.stderr)
-
-    def on_end(self, event: Any) -> None:
-        pass
+def _any_value(kind: Any) -> Any:
+    is_constant = isinstance(kind, types.IntegerLiteral | types.BooleanLiteral)
+    return kind.literal_type if is_constant else kind
 
 
-event.register("numba:compile", _CompileNotice())
+def _as_numba_returns(answer: Any) -> Any:
+    if type(answer) is tuple:
+        return tuple(map(_as_numba_returns, answer))
+    return answer.item() if isinstance(answer, np.generic) else answer

@@ -62,9 +62,6 @@ class _Pickler(cloudpickle.Pickler):
         # A function under `functools.cache` would go by name, which a worker cannot look up.
         if isinstance(obj, _CACHED) and is_users(module_of(obj)):
             return _cached_again, (obj.__wrapped__, obj.cache_parameters())
-        # A kernel would go by value, and be compiled again without its cache.
-        if type(obj).__name__ == "CPUDispatcher" and is_ours(module_of(obj)):
-            return obj.__qualname__
         return super().reducer_override(obj)
 
 

@@ -1,0 +1,107 @@
+"""Kernels are compiled again exactly when they must be, and leave other code alone."""
+
+import os
+import pickle
+import subprocess
+import sys
+
+import cloudpickle
+import numpy as np
+import pytest
+
+from chorelab.core.compiled import kernel, lazy_kernel
+from chorelab.mechanisms.contract.picking import picks_and_owners
+
+KERNEL = "from chorelab.core.compiled import kernel\n"
+FILES = {
+    "numbers_of_mine.py": "STEP = 1\nOTHER = 100\n",
+    "inner.py": KERNEL + "from numbers_of_mine import STEP\n"
+    "@kernel\ndef inner(x): return x + STEP\n@kernel\ndef unrelated(x): return x - 5\n",
+    "outer.py": KERNEL + "import numbers_of_mine\nfrom inner import inner\n"
+    "@kernel\ndef outer(x): return 2 * inner(x) + numbers_of_mine.OTHER\n",
+}
+
+
+def python(script, folder, **environment):
+    environment |= {"NUMBA_CACHE_DIR": str(folder / "cache"), "PYTHONDONTWRITEBYTECODE": "1"}
+    done = subprocess.run(
+        [sys.executable, "-c", script],
+        cwd=folder,
+        env=os.environ | environment,
+        capture_output=True,
+        text=True,
+    )
+    assert done.returncode == 0, done.stderr
+    return done.stdout.strip(), "Compiling" in done.stderr
+
+
+@pytest.mark.slow
+def test_the_cache_follows_what_a_kernel_reaches_and_nothing_else(tmp_path):
+    def after(old="", new=""):
+        for name, text in FILES.items():
+            (tmp_path / name).write_text(text.replace(old, new))
+        return python("from outer import outer; print(outer(10))", tmp_path)
+
+    assert after() == ("122", True)
+    assert after("x - 5", "x - 6  # longer\n") == ("122", False)
+    assert after("x + STEP", "x - STEP") == ("118", True)
+    assert after("STEP = 1", "STEP = 2") == ("124", True)
+    assert after("OTHER = 100", "OTHER = 200") == ("222", True)
+    for entry in (tmp_path / "cache").rglob("*.bin"):
+        entry.write_bytes(entry.read_bytes()[:-1])
+    assert after() == ("122", True)
+
+
+@pytest.mark.slow
+def test_a_cached_kernel_that_needs_numbas_helpers_gets_them(tmp_path):
+    (tmp_path / "text.py").write_text(KERNEL + "@kernel\ndef hashed(x): return hash(x)")
+    script = "from text import hashed; print(hashed('chore') == hash('chore'))"
+    assert [python(script, tmp_path) for _ in range(2)] == [("True", True), ("True", False)]
+
+
+def test_importing_us_changes_nothing_for_other_code(tmp_path):
+    script = """
+import logging, os, signal, sys, threading, warnings
+import matplotlib, mesa, numba, numpy as np, pandas, pydantic, scipy.optimize, seaborn, typer
+from numba.core import event
+
+def state():
+    return (
+        {kind: list(listeners) for kind, listeners in event._registered.items() if listeners},
+        dict(os.environ), list(sys.path), list(warnings.filters), sys.excepthook, np.geterr(),
+        sys.getrecursionlimit(), signal.getsignal(signal.SIGINT), threading.active_count(),
+        dict.copy(matplotlib.rcParams), np.get_printoptions(), list(logging.root.handlers),
+        np.random.get_state()[1].tolist(),
+    )
+
+before = state()
+import chorelab
+[getattr(chorelab, name) for name in chorelab.__all__]
+assert state() == before, [(a, b) for a, b in zip(before, state()) if a != b]
+exec("def double(x): return 2 * x", made := {})
+print(numba.njit(made["double"])(21))
+"""
+    assert python(script, tmp_path) == ("42", False)
+
+
+def test_a_lazy_kernel_compiles_only_for_large_or_many_inputs():
+    @kernel
+    def tripled(x):
+        return 3 * x
+
+    @lazy_kernel
+    def total(values, start=2**62):
+        for value in values:
+            start += tripled(value)
+        return start, start > 0
+
+    tiny = np.array([2**60, 2**60])
+    interpreted = total(tiny)
+    assert not total.signatures and not tripled.signatures
+    total(np.arange(100))
+    assert total.signatures
+    assert repr(total(tiny)) == repr(interpreted) == repr((2**62 + 6 * 2**60 - 2**64, False))
+
+
+def test_a_kernel_travels_by_name():
+    assert pickle.loads(cloudpickle.dumps(picks_and_owners)) is picks_and_owners
