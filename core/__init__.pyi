@@ -1,4 +1,4 @@
-from .allocation import Allocation as Allocation
+from .allocation import Allocation as Allocation, ParetoCheck as ParetoCheck
 from .costs import RELATIVE_TOLERANCE as RELATIVE_TOLERANCE
 from .errors import (
     ChorelabError as ChorelabError,

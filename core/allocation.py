@@ -1,6 +1,7 @@
 """An allocation of an instance's chores, and its measures of cost and fairness."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Self
 
@@ -9,7 +10,17 @@ from .arrays import Array, IntArray, frozen
 from .display import Tabular, listing
 from .errors import InputError, suggest
 from .instance import Instance, as_instance
-from .owners import NOBODY, bundle_cost, holdings, is_bundle, owners_from, validated_owners
+from .limits import whole_number
+from .owners import (
+    NOBODY,
+    bundle_cost,
+    holdings,
+    is_bundle,
+    owners_from,
+    owners_of_holdings,
+    validated_owners,
+)
+from .pareto import DEFAULT_STEPS, Verdict, decide
 from .share import Share, maximin_shares
 from .share.ratios import Difference, Ratio, mms_ratio
 from .vocabulary import vocabulary
@@ -112,6 +123,27 @@ class Allocation(Tabular):
         """Whether that is so once she drops one of her chores or adds one good."""
         return fairness.is_proportional(self.instance, self._held, up_to_one=True)
 
+    def pareto(self, *, steps: int | None = None) -> "ParetoCheck":
+        """Whether no allocation under the rules leaves nobody worse off and somebody better off.
+
+        That is hard to decide, so past `steps`, 10**8 unless given, the verdict is "undecided".
+
+        >>> check = Allocation(Instance([[1, 2], [2, 1]]), [1, 0]).pareto()
+        >>> check.verdict, check.dominating.bundles
+        ('no', ((0,), (1,)))
+        """
+        steps = DEFAULT_STEPS if steps is None else whole_number(steps, "The number of steps")
+        verdict, better = decide(self.instance, self._held, steps)
+        if better is None:
+            return ParetoCheck(verdict, None)
+        owners = owners_of_holdings(better, self.instance.rules)
+        return ParetoCheck(verdict, Allocation(self.instance, owners))
+
+    @cached_property
+    def is_pareto_optimal(self) -> bool | None:
+        """The verdict of `pareto()`, which is None if it is undecided."""
+        return {"yes": True, "no": False}.get(self.pareto().verdict)
+
     def mms_ratios(self, shares: Sequence[Share] | None = None) -> tuple[Ratio | Difference, ...]:
         """Each agent's cost over her share; for goods, her share's value over what she gets.
 
@@ -135,3 +167,26 @@ class Allocation(Tabular):
         if self.leftovers:
             title += f" Left over: {listing(self.instance.chore_names(self.leftovers))}."
         return title, ["agent", f"{words.item}s", words.measure], rows
+
+
+@dataclass(frozen=True, repr=False)
+class ParetoCheck(Tabular):
+    """Whether an allocation is Pareto optimal: "yes", "no" or "undecided".
+
+    With "no" comes a `dominating` allocation, in which nobody is worse off and somebody is better.
+    """
+
+    verdict: Verdict
+    dominating: Allocation | None
+
+    def __bool__(self) -> bool:
+        raise TypeError('A Pareto check has three answers; ask whether its verdict is "yes".')
+
+    def _table(self) -> tuple[str, Sequence[str], Sequence[Sequence[str]]]:
+        if self.dominating is not None:
+            _, header, rows = self.dominating._table()
+            title = "Not Pareto optimal: here nobody is worse off, and somebody is better off."
+            return title, header, rows
+        if self.verdict == "yes":
+            return "Pareto optimal (proved).", [], []
+        return "Undecided: no better allocation was found, and more steps may settle it.", [], []

@@ -13,7 +13,7 @@ from .bracket import Bracket
 from .levels import Levels
 from .search import close
 from .signed import SignedBracket
-from .units import fractional_sizes, reduce_sizes
+from .units import fractional_sizes, on_grid, reduce_sizes
 
 # Takes a lower bound on fractional costs safely below what converting them can have added.
 _ROUNDING = 1e-13
@@ -40,10 +40,10 @@ def solve_chores(costs: Array, n: int, seconds: float, steps: float) -> Solution
     """For costs of zero or more, and equal weights."""
     whole = costs.dtype.kind != "f"
     sizes = costs if whole else np.empty(len(costs), np.int64)
-    scale, on_grid = (1.0, True) if whole else fractional_sizes(costs, sizes)
+    scale, is_on_grid = (1.0, True) if whole else fractional_sizes(costs, sizes)
     unit, count = reduce_sizes(sizes)
     n = min(n, len(costs))
-    bracket = Bracket(sizes[:count], n, steps, rounded=not on_grid)
+    bracket = Bracket(sizes[:count], n, steps, rounded=not is_on_grid)
     close(bracket, seconds)
     owners = bracket.owners
     if count < len(costs):
@@ -64,17 +64,17 @@ def solve_signed(
         lower, upper, owners = solve_signed(costs[alone:], n - alone, None, seconds, steps)
         return Solution(lower, upper, np.append(np.arange(n - alone, n), owners))
     parts = weights[:n] if weights else [1] * n
-    sizes, unit, on_grid = _signed_sizes(costs)
+    sizes, unit, is_on_grid = _signed_sizes(costs)
     placed, levels = np.flatnonzero(sizes), Levels(parts)
-    bracket = SignedBracket(sizes[placed], levels, steps, rounded=not on_grid)
+    bracket = SignedBracket(sizes[placed], levels, steps, rounded=not is_on_grid)
     close(bracket, seconds)
     owners = np.zeros(len(costs), np.int64)
     owners[placed] = bracket.owners
     lower, upper = (levels.quotient(end) * unit for end in (bracket.lower, bracket.upper))
     if costs.dtype.kind != "f":
         return Solution(lower, upper, owners)
-    is_proved = on_grid and lower == upper
-    if upper or not on_grid:  # on a grid, 0.1 + 0.2 - 0.3 is 0
+    is_proved = is_on_grid and lower == upper
+    if upper or not is_on_grid:  # on a grid, 0.1 + 0.2 - 0.3 is 0
         loads = map(math.fsum, grouped(costs.tolist(), owners, n))
         upper = max(Fraction(load) / part for load, part in zip(loads, parts, strict=True))
     lower -= abs(lower) * Fraction(_ROUNDING)
@@ -95,18 +95,11 @@ def _bundles_by_themselves(costs: Array, n: int) -> int:
 
 def _signed_sizes(costs: Array) -> tuple[IntArray, Fraction, bool]:
     """Sizes, the cost of a size of 1, and whether nothing was rounded. Rounding is downward."""
-    sizes, unit = np.abs(costs), Fraction(1)
-    if costs.dtype.kind == "f":
-        magnitudes, sizes = sizes, np.zeros(len(costs), np.int64)
-        parts, on_grid = fractional_sizes(magnitudes, sizes) if costs[0] else (1.0, True)
-        if not on_grid or np.count_nonzero(sizes) < np.count_nonzero(costs):
-            exponent = _TOTAL_BITS - math.frexp(math.fsum(magnitudes.tolist()))[1]
-            sizes = np.floor(np.ldexp(costs, exponent)).astype(np.int64)
-            return (
-                np.minimum(sizes, -1, out=sizes, where=costs < 0),
-                Fraction(2) ** -exponent,
-                False,
-            )
-        unit = Fraction(float(magnitudes[0])) / int(parts)
-    divisor, _ = reduce_sizes(sizes)
-    return np.where(costs < 0, -sizes, sizes), unit * divisor, True
+    if costs.dtype.kind != "f":
+        divisor = int(np.gcd.reduce(costs)) or 1
+        return costs // divisor, Fraction(divisor), True
+    if grid := on_grid(costs):
+        return *grid, True
+    exponent = _TOTAL_BITS - math.frexp(math.fsum(np.abs(costs).tolist()))[1]
+    sizes = np.floor(np.ldexp(costs, exponent)).astype(np.int64)
+    return np.minimum(sizes, -1, out=sizes, where=costs < 0), Fraction(2) ** -exponent, False

@@ -1,5 +1,7 @@
 """Turns costs into the integers that the searches work on, whatever unit they came in."""
 
+from fractions import Fraction
+
 import numpy as np
 
 from ..arrays import FloatArray, IntArray
@@ -58,3 +60,13 @@ def reduce_sizes(sizes: IntArray) -> tuple[int, int]:
         for chore in range(count):
             sizes[chore] //= divisor
     return divisor, count
+
+
+def on_grid(costs: FloatArray) -> tuple[IntArray, Fraction] | None:
+    """Costs of either sign as whole multiples of one unit, with that unit, if there is one."""
+    largest = float(np.abs(costs).max())
+    parts = _grid(np.append(largest, np.abs(costs))) if largest else 1
+    sizes = np.rint(costs / (largest or 1) * parts).astype(np.int64)
+    if np.count_nonzero(sizes) < np.count_nonzero(costs):
+        return None
+    return sizes, Fraction(largest) / parts
