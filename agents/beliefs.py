@@ -1,4 +1,4 @@
-"""Beliefs about the others' reports, and what a report costs on samples from one."""
+"""Beliefs about the others' reports, and what a report gets her on samples from one."""
 
 from collections.abc import Callable
 from numbers import Real
@@ -6,15 +6,18 @@ from typing import Any
 
 import numpy as np
 
-from ..core.arrays import Array, FloatArray, IntArray, with_row
+from ..core.arrays import Array, IntArray, with_row
 from ..core.compiled import kernel
+from ..core.costs import saving_between
 from ..core.errors import InputError
 from ..core.instance import Instance
 from ..core.limits import MAX_CELLS
+from ..core.rankings import rank
+from ..core.rules import Items, Rules
 from ..mechanisms.contract.picking import picks_and_owners
 from ..mechanisms.guard.guarded import GuardedMechanism
-from .search.dispatch import exact_cost
-from .search.sampling import sampled_costs
+from .search.profile import exact_part, truthful_report
+from .search.sampling import sampled_part
 
 Belief = float | Callable[[int, int, np.random.Generator], Any]
 """A noise from 0 (she knows the true rankings) to 1 (she knows nothing), or a cost generator."""
@@ -36,10 +39,16 @@ def draw_profiles(
     if count * n * m > MAX_CELLS:
         raise InputError(f"{count:,} samples of {n} × {m} reports are past {MAX_CELLS:,} cells.")
     if callable(belief):
-        instances = [Instance(belief(n, m, rng)) for _ in range(count)]
+        instances = [_instance_of(belief(n, m, rng), mechanism.rules.items) for _ in range(count)]
         if any(instance.costs.shape != (n, m) for instance in instances):
             raise InputError(f"The belief's generator must return {n} × {m} costs.")
         return np.array([mechanism.truthful_reports(instance) for instance in instances])
+    domain = mechanism.declarations.domain
+    if domain is not None and domain.lister is not None:
+        # Blurring would leave a listed domain, so the noise is the chance of any other vector.
+        drawn = domain.sample(count * n, m, mechanism.rules.items, rng).reshape(count, n, m)
+        others = drawn if mechanism.takes_costs else rank(drawn)
+        return np.where(rng.random((count, n, 1)) < belief, others, truth)
     # Cost reports are blurred through their rankings too: the same numbers, on other chores.
     rankings = truth.argsort(axis=1, kind="stable") if mechanism.takes_costs else truth
     scores = (1 - belief) * rankings.argsort(axis=1) / m + belief * rng.random((count, n, m))
@@ -49,34 +58,59 @@ def draw_profiles(
     return np.take_along_axis(np.sort(truth, axis=1)[None], blurred.argsort(axis=2), axis=2)
 
 
+def _instance_of(drawn: Any, items: Items) -> Instance:
+    """For goods, a generator's numbers are values, unless it gives negative costs."""
+    if items == "chores" or isinstance(drawn, Instance):
+        return Instance(drawn)
+    table = Instance(drawn, rules=Rules(items="mixed")).costs
+    are_values = items == "goods" and table.min() >= 0
+    return Instance(0 - table if are_values else table, rules=Rules(items=items))
+
+
+def parts_on_samples(
+    mechanism: GuardedMechanism, samples: Array, agent: int, report: Array, seed: int
+) -> Array:
+    """Against each sampled profile, whether `report` gets her each chore, or her chance of it."""
+    if mechanism.order is not None and not mechanism.rules.restrictions:
+        return _picked(mechanism.order, samples, agent, report.copy())
+    profiles = (with_row(sample, agent, report) for sample in samples)
+    if mechanism.randomized and not mechanism.has_probabilities:
+        return np.array(
+            [
+                sampled_part(mechanism, reports, agent, seed + k, _DRAWS_A_SAMPLE)
+                for k, reports in enumerate(profiles)
+            ]
+        )
+    return np.array([exact_part(mechanism, reports, agent) for reports in profiles])
+
+
+def gains_on_samples(
+    mechanism: GuardedMechanism, samples: Array, agent: int, costs: Array, report: Array, seed: int
+) -> Array:
+    """What `report` saves her over the truth against each sampled profile; may be negative."""
+    before, after = (
+        parts_on_samples(mechanism, samples, agent, said, seed)
+        for said in (truthful_report(mechanism, costs), report)
+    )
+    pairs = zip(before, after, strict=True)
+    return np.array([saving_between(costs, *pair, mechanism.tolerance) for pair in pairs])
+
+
 def costs_on_samples(
     mechanism: GuardedMechanism, samples: Array, agent: int, costs: Array, report: Array, seed: int
 ) -> Array:
     """What `report` costs her against each sampled profile."""
-    if mechanism.order is not None:
-        return _picking_costs(mechanism.order, samples, agent, costs.astype(float), report.copy())
-    profiles = [with_row(sample, agent, report) for sample in samples]
-    if mechanism.randomized and not mechanism.has_probabilities:
-        return np.array(
-            [
-                sampled_costs(mechanism, reports, agent, costs, seed + k, _DRAWS_A_SAMPLE).mean()
-                for k, reports in enumerate(profiles)
-            ]
-        )
-    return np.array([exact_cost(mechanism, reports, agent, costs) for reports in profiles])
+    return parts_on_samples(mechanism, samples, agent, report, seed) @ costs
 
 
 @kernel
-def _picking_costs(
-    order: IntArray, samples: IntArray, agent: int, costs: FloatArray, report: IntArray
-) -> FloatArray:
-    totals = np.zeros(len(samples))
+def _picked(order: IntArray, samples: IntArray, agent: int, report: IntArray) -> Array:
+    held = np.empty((len(samples), len(report)), np.bool_)
     for sample in range(len(samples)):
         rankings = samples[sample].copy()
         for place in range(len(report)):
             rankings[agent, place] = report[place]
         owners = picks_and_owners(order, rankings)[1]
         for chore in range(len(owners)):
-            if owners[chore] == agent:
-                totals[sample] += costs[chore]
-    return totals
+            held[sample, chore] = owners[chore] == agent
+    return held

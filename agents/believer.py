@@ -7,9 +7,10 @@ import numpy as np
 from ..core.arrays import Array
 from ..core.limits import whole_number
 from .behaviour import Behaviour
-from .beliefs import Belief, costs_on_samples, validated_belief
+from .beliefs import Belief, parts_on_samples, validated_belief
 from .search import Profile, find_best_response
-from .search.dispatch import search_by_trial
+from .search.spaces import space_of
+from .search.trial import search_by_trial
 from .view import View, budget_of, mechanism_of
 
 _SAMPLES_SOLVED_EXACTLY = 10
@@ -42,9 +43,8 @@ class Believer(Behaviour):
         samples, counts = np.unique(view.samples, axis=0, return_counts=True)
         seed = int(view.rng.integers(2**62))
 
-        def evaluate(report: Array) -> float:
-            paid = costs_on_samples(mechanism, samples, agent, costs, report, seed)
-            return float((paid * counts).sum())
+        def evaluate(report: Array) -> Array:
+            return counts @ parts_on_samples(mechanism, samples, agent, report, seed) / counts.sum()
 
         hints = []
         if mechanism.order is not None:  # the best reply to one sample is a good first guess
@@ -52,4 +52,6 @@ class Believer(Behaviour):
                 profile = Profile(mechanism, sample)
                 reply = find_best_response(profile, agent, costs, budget_of(view))
                 hints.append(np.array(reply.report))
-        return search_by_trial(mechanism, evaluate, costs, self.trials, seed, hints)[0]
+        space, slack = space_of(mechanism, costs), mechanism.tolerance
+        found = search_by_trial(space, evaluate, self.trials, seed, tolerance=slack, hints=hints)
+        return found.report

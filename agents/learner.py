@@ -10,7 +10,7 @@ from ..core.arrays import Array
 from ..core.errors import InputError
 from ..core.limits import whole_number
 from .behaviour import Behaviour
-from .search.moves import cost_lies, single_moves
+from .search.spaces import space_of
 from .view import View, mechanism_of
 
 
@@ -34,9 +34,8 @@ class Learner(Behaviour):
 
     def choose(self, view: View) -> Any:
         if not self._reports:
-            truth = view.truthful_report
-            nearby = cost_lies(truth) if mechanism_of(view).takes_costs else single_moves(truth)
-            self._reports = [truth, *islice(nearby, self.arms - 1)]
+            nearby = space_of(mechanism_of(view), view.costs).planned()
+            self._reports = [view.truthful_report, *islice(nearby, self.arms - 1)]
             self._pulls, self._paid = np.zeros((2, len(self._reports)))
         if (untried := np.flatnonzero(self._pulls == 0)).size:
             self._arm = int(view.rng.choice(untried))  # in step, learners would mislead each other

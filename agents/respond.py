@@ -1,10 +1,12 @@
 """The one door to the searches."""
 
 from collections.abc import Iterable, Iterator
+from contextlib import closing
 from typing import Any
 
 from ..core.instance import Instance, as_instance
 from ..core.limits import whole_number
+from ..core.workers import spread
 from ..mechanisms.contract.base import MechanismLike
 from ..mechanisms.guard.guarded import guard_for
 from .search import DEFAULT_BUDGET, BestResponse, Budget, Profile, find_best_response
@@ -19,18 +21,30 @@ def best_responses(
     reports: Any,
     budget: Budget,
     seed: int,
+    jobs: int = 1,
 ) -> Iterator[BestResponse]:
-    """`best_response` for several agents, who share the work on the profile."""
+    """`best_response` for several agents, who share the work on the profile.
+
+    With several `jobs` they come in the order in which they are found.
+    """
     instance, seed = as_instance(instance), whole_number(seed, "The seed")
     guarded = guard_for(mechanism, instance)
     if reports is None:
         reports = guarded.truthful_reports(instance)
     else:
         reports = validated_reports(guarded, reports)
-    profile = Profile(guarded, reports, seed)
-    for agent in map(instance.agent_index, agents):
-        found = find_best_response(profile, agent, instance.costs_of(agent), budget, seed)
-        yield as_observed(found, instance)
+    shared = Profile(guarded, reports, seed), instance, budget
+    waiting = list(map(instance.agent_index, agents))
+    # The first search vets the mechanism and loads the kernels, and forked workers inherit both.
+    for batch, workers in ((waiting[:1], 1), (waiting[1:], jobs)):
+        with closing(spread(_respond, shared, batch, jobs=workers)) as answers:
+            for _, found in answers:
+                yield as_observed(found, instance)
+
+
+def _respond(shared: tuple[Profile, Instance, Budget], agent: int) -> BestResponse:
+    profile, instance, budget = shared
+    return find_best_response(profile, agent, instance.costs_of(agent), budget, profile.seed)
 
 
 def best_response(

@@ -1,11 +1,14 @@
 """Lies as the terminal tells them, and as `--json` gives them."""
 
+import math
 from collections.abc import Sequence
+from statistics import mode
 from typing import Any
 
 from ..agents import BestResponse
 from ..core import Instance
 from ..core.display import listing, number
+from ..core.vocabulary import vocabulary
 from .console import print_table, say
 
 _SHOWN_OF_A_REPORT = 24
@@ -15,19 +18,15 @@ def tell_lies(instance: Instance, lies: Sequence[BestResponse], takes_costs: boo
     gaining = [lie for lie in lies if lie.gain]
     if len(lies) == 1:
         return _tell_lie(instance, lies[0], takes_costs)
-    listed = lies if len(lies) <= 30 else gaining
+    listed = lies if len(lies) <= 30 else [lie for lie in lies if lie.gain or _is_bracket(lie)]
     if listed:
-        print_table(
-            ["agent", "truthful cost", "best cost", "gain", "answer"],
-            (
-                [instance.agents[x.agent], x.truthful_cost, x.best_cost, x.gain, _standing(x)]
-                for x in listed
-            ),
-        )
+        _tabulate(instance, listed)
     for lie in gaining:
         say()
         _tell_lie(instance, lie, takes_costs)
     inexact = sum(not lie.exact for lie in lies)
+    if any(lie.scale for lie in lies):
+        say("\nEach liar is held to the scale that the others bid on.")
     if inexact:
         finding = f"A gain was found for {len(gaining)} of {len(lies)} agents"
         say(f"\n{finding}; {inexact} of the searches are not exact, and may have missed one.")
@@ -44,6 +43,9 @@ def lie_as_json(instance: Instance, lie: BestResponse, takes_costs: bool) -> dic
         "truthful_cost": lie.truthful_cost,
         "best_cost": lie.best_cost,
         "gain": lie.gain,
+        "gain_upper": lie.gain_upper,
+        "incentive_ratio": None if lie.incentive_ratio == math.inf else lie.incentive_ratio,
+        "scale": lie.scale,
         "report": named_report(instance, lie.report, takes_costs),
         "exact": lie.exact,
         "method": lie.method,
@@ -56,20 +58,44 @@ def lie_as_json(instance: Instance, lie: BestResponse, takes_costs: bool) -> dic
 
 
 def effects_on_others(instance: Instance, lie: BestResponse) -> list[str]:
+    words = vocabulary(instance.rules.items)
+    verb = "pays" if words.sign > 0 else "gets"
     return [
-        f"{instance.agents[other]} pays {number(abs(change))} {'more' if change > 0 else 'less'}"
+        f"{instance.agents[other]} {verb} {number(abs(change))} "
+        + ("more" if words.signed(change) > 0 else "less")
         for other, change in lie.cost_to_others.items()
     ]
 
 
 def report_text(instance: Instance, report: Sequence[float], takes_costs: bool) -> str:
-    words = map(number, report) if takes_costs else instance.chore_names(report)
+    amount = vocabulary(instance.rules.items).amount
+    words = map(amount, report) if takes_costs else instance.chore_names(report)
     return listing(words, _SHOWN_OF_A_REPORT if len(report) <= _SHOWN_OF_A_REPORT else 8)
 
 
 def named_report(instance: Instance, report: Sequence[float], takes_costs: bool) -> list[Any]:
     """Chore names, favourite first; or the reported costs, in the order of the chores."""
     return list(report) if takes_costs else instance.chore_names(report)
+
+
+def _tabulate(instance: Instance, lies: Sequence[BestResponse]) -> None:
+    words, bracketed = vocabulary(instance.rules.items), any(map(_is_bracket, lies))
+    amounts = [f"truthful {words.measure}", f"best {words.measure}", "gain"]
+    rows = (
+        [
+            instance.agents[lie.agent],
+            *map(words.signed, (lie.truthful_cost, lie.best_cost)),
+            lie.gain,
+            *["" if lie.gain_upper is None else lie.gain_upper] * bracketed,
+            _standing(lie),
+        ]
+        for lie in lies
+    )
+    print_table(["agent", *amounts, *["at most"] * bracketed, "answer"], rows)
+
+
+def _is_bracket(lie: BestResponse) -> bool:
+    return not lie.exact and lie.gain_upper is not None
 
 
 def _tell_lie(instance: Instance, lie: BestResponse, takes_costs: bool) -> None:
@@ -85,8 +111,21 @@ def _tell_lie(instance: Instance, lie: BestResponse, takes_costs: bool) -> None:
             say(f"         gets {listing(instance.chore_names(bundle), _SHOWN_OF_A_REPORT)}")
     if not takes_costs:
         say(f"  The lie moves up {listing(_promotions(instance, lie))}.")
-    changes = effects_on_others(instance, lie)
-    say(f"  {listing(changes)}." if changes else "  Nobody else's cost changes.")
+    elif len(lie.report) > _SHOWN_OF_A_REPORT:
+        say(f"  The lie bids {_bids(instance, lie)}.")
+    changes, measure = effects_on_others(instance, lie), vocabulary(instance.rules.items).measure
+    say(f"  {listing(changes)}." if changes else f"  Nobody else's {measure} changes.")
+
+
+def _bids(instance: Instance, lie: BestResponse) -> str:
+    """A long report of costs in a few words: what differs from its usual bid, or from the truth."""
+    amount, usual = vocabulary(instance.rules.items).amount, mode(lie.report)
+    unusual = [j for j, bid in enumerate(lie.report) if bid != usual]
+    untrue = [j for j, bid in enumerate(lie.report) if bid != lie.truthful_report[j]]
+    named = min(unusual, untrue, key=len)
+    bids = listing(f"{amount(lie.report[j])} for {instance.chores[j]}" for j in named)
+    rest = amount(usual) if named is unusual else "the truth"
+    return f"{bids}, and {rest} for all else" if named else f"{rest} for everything"
 
 
 def _promotions(instance: Instance, lie: BestResponse) -> list[str]:

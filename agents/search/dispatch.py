@@ -1,30 +1,28 @@
-"""Choosing a search by what the mechanism offers, and replaying what it finds."""
+"""Choosing a search by the mechanism's record, and replaying what it finds."""
 
-from dataclasses import dataclass
-from functools import partial
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ...core.arrays import Array, with_row
+from ...core.costs import narrowed, saving_between
 from ...core.limits import whole_number
-from ...core.owners import bundle_cost
 from ...core.rankings import is_tie_break
 from ...core.seeds import derive_seed
-from ...mechanisms.guard.guarded import GuardedMechanism
-from . import sampling
-from .moves import rankings_are_few
+from ...mechanisms.guard.branches import NotEnumerable
+from . import lotteries
+from .bounds import cheapest_permitted
+from .found import Found
 from .picking import best_picking_report
-from .profile import Outcome, Profile, truthful_report
+from .profile import Profile, exact_part, truthful_report, with_exact_chances
 from .response import BestResponse
-from .trial import Evaluate, best_of_all, local_search
-
-FALSE_ALARM_LEVEL = 1e-4
-"""The most chance that a sampled search reports a gain where its lie has none."""
+from .spaces import is_confined, space_of
+from .trial import search_by_trial
 
 
 @dataclass(frozen=True)
 class Budget:
-    """How much one search may do: `states` of the dynamic programme, `calls` of a mechanism."""
+    """How much one search may do: `states` of a compiled search, `calls` of a mechanism."""
 
     states: int = 50_000_000
     calls: int = 10_000
@@ -44,133 +42,136 @@ def find_best_response(
     mechanism = profile.mechanism
     truth = truthful_report(mechanism, costs)
     honest = profile.with_report(agent, truth)
-    before = honest.outcome
-    truthful_cost = before.cost(agent, costs)
+    before = after = honest.outcome
     error = None
-    if before.draws is not None:
-        method, exact = "sampling", False
-        report, before, after, error = _sample(honest, agent, costs, budget.calls, seed)
-        truthful_cost = before.cost(agent, costs)
+    truthful_cost = before.cost(agent, costs)
+    try:
+        if before.draws is not None:
+            raise NotEnumerable(before.why_sampled)
+        method, found = _search(honest, agent, costs, truthful_cost, budget, seed)
+    except NotEnumerable as reason:
+        lie = lotteries.best_on_draws(honest, agent, costs, budget.calls, seed)
+        method, found, why_sampled = "sampling", Found(lie, False), str(reason)
     else:
-        method, report, exact = _search(honest, agent, costs, truthful_cost, budget, seed)
-        after = honest.with_report(agent, report).outcome
+        after = honest.with_report(agent, found.report).outcome
+        why_sampled = after.why_sampled
+    if why_sampled:
+        method, found = "sampling", Found(found.report, False)
+        before, after, error = lotteries.estimate_of(
+            honest, agent, costs, found.report, budget.calls, seed
+        )
+        truthful_cost = before.cost(agent, costs)
     gain = 0 if after is before else before.saving_with(after, agent, costs)
     gains, true_report = gain > 0, tuple(truth.tolist())
     if not gains:
-        after, gain = before, 0 * truthful_cost
+        after, gain = before, 0 * abs(truthful_cost)
+    exact, gain_upper = found.exact, gain
+    if not exact:
+        gain_upper = None if why_sampled else _most_gain(honest, agent, costs, found, gain)
+        # For plain chores, programs count on a local search never being called exact.
+        exact = gain_upper == gain and not (method == "local-search" and _is_plain(profile))
     return BestResponse(
         agent=agent,
-        report=tuple(report.tolist()) if gains else true_report,
+        report=tuple(found.report.tolist()) if gains else true_report,
         truthful_report=true_report,
         truthful_cost=truthful_cost,
         best_cost=after.cost(agent, costs) if gains else truthful_cost,
         gain=gain,
         exact=exact,
         method=method,
-        tie_break_only=gains and not mechanism.takes_costs and is_tie_break(report, costs),
+        tie_break_only=gains and not mechanism.takes_costs and is_tie_break(found.report, costs),
         standard_error=error,
         _before=before,
         _after=after,
         _takes_costs=mechanism.takes_costs,
+        gain_upper=gain_upper,
+        scale=found.scale,
+        _items=mechanism.rules.items,
+        _is_confined=is_confined(mechanism),
+        _why_sampled=why_sampled,
     )
 
 
 def regret(profile: Profile, best: BestResponse, costs: Array, budget: Budget) -> float:
     """What she would save by changing from her report in `profile` to `best`, her reply to it."""
     agent = best.agent
-    if profile.outcome.draws is None:
+    if profile.outcome.draws is None and best._after.draws is None:
         return max(profile.outcome.saving_with(best._after, agent, costs), 0)
     seed = derive_seed(profile.seed, "regret", agent)
-    confirmed = _confirm(profile, agent, costs, np.array(best.report), budget.calls, seed)
-    return confirmed[0].cost(agent, costs) - confirmed[1].cost(agent, costs) if confirmed else 0.0
-
-
-def exact_cost(mechanism: GuardedMechanism, reports: Array, agent: int, costs: Array) -> float:
-    """What she pays, or expects to pay under a lottery with probabilities, in one call."""
-    if mechanism.has_probabilities:
-        return Outcome(chances=mechanism.probabilities(reports)).cost(agent, costs)
-    return bundle_cost(costs, mechanism.owners(reports), agent)
-
-
-def search_by_trial(
-    mechanism: GuardedMechanism,
-    evaluate: Evaluate,
-    costs: Array,
-    trials: int,
-    seed: int,
-    hints: list[Array] | None = None,
-) -> tuple[Array, bool]:
-    """The best report by `evaluate`, and whether every report was tried."""
-    truth = truthful_report(mechanism, costs)
-    if not mechanism.takes_costs and rankings_are_few(len(costs), trials):
-        return best_of_all(evaluate, truth, costs), True
-    search = partial(local_search, takes_costs=mechanism.takes_costs, hints=hints or ())
-    return search(evaluate, truth, trials, np.random.default_rng(seed)), False
+    shown = lotteries.confirmed(profile, agent, costs, np.array(best.report), budget.calls, seed)
+    return shown.before.saving_with(shown.after, agent, costs) if shown else 0.0
 
 
 def _search(
     honest: Profile, agent: int, costs: Array, truthful_cost: float, budget: Budget, seed: int
-) -> tuple[str, Array, bool]:
-    """The method, its best report, and whether that is proved."""
+) -> tuple[str, Found]:
+    """The method and what it found."""
     mechanism, reports = honest.mechanism, honest.reports
     if truthful_cost == 0 and mechanism.rules.items == "chores":
-        return "nothing-to-gain", reports[agent], True
+        return "nothing-to-gain", Found(reports[agent], True)
+    if is_confined(mechanism):
+        return _by_trial(honest, agent, costs, budget.calls, seed)
     if mechanism.order is not None and not mechanism.rules.restrictions:
-        found = best_picking_report(
-            mechanism.order, reports, agent, costs, honest.outcome.part_of(agent), budget.states
-        )
-        return "dynamic-programme", found.report, found.exact
+        held = honest.outcome.part_of(agent)
+        found = best_picking_report(mechanism.order, reports, agent, costs, held, budget.states)
+        return "dynamic-programme", found
     if mechanism.position_weights is not None:
         # By the rearrangement inequality, the cheapest chores belong at the heaviest positions.
         report = np.empty_like(reports[agent])
         report[np.argsort(-mechanism.position_weights, kind="stable")] = reports[agent]
-        return "probabilities", report, True
-
-    def evaluate(report: Array) -> float:
-        changed = with_row(reports, agent, report)
-        if not mechanism.has_probabilities:
-            return exact_cost(mechanism, changed, agent, costs)
-        outcome = Outcome(chances=mechanism.probabilities(changed))
-        return outcome.saving_with(honest.outcome, agent, costs)  # her cost above the truth's
-
-    report, exact = search_by_trial(mechanism, evaluate, costs, budget.calls, seed)
-    return "all-reports" if exact else "local-search", report, exact
+        return "probabilities", Found(report, True)
+    if (found := _part_by_part(honest, agent, costs, budget, seed)) is not None:
+        return "part-by-part", found
+    return _by_trial(honest, agent, costs, budget.calls, seed)
 
 
-def _sample(
+def _by_trial(
     honest: Profile, agent: int, costs: Array, calls: int, seed: int
-) -> tuple[Array, Outcome, Outcome, float]:
-    """Choose one lie on common draws, and believe it only if fresh draws confirm it."""
-    mechanism = honest.mechanism
-    draws, trial_seed = max(2, round(calls**0.5 / 2)), derive_seed(seed, "try", agent)
+) -> tuple[str, Found]:
+    mechanism = with_exact_chances(honest.mechanism)
+    space, trials = space_of(mechanism, costs), max(1, calls // mechanism.branches)
+    if mechanism.branches > 2 * lotteries.draws_a_trial(calls) and space.everything(trials) is None:
+        # A few draws compare far more reports, and the replay still has exact chances.
+        lie = lotteries.best_on_draws(honest, agent, costs, calls, seed)
+        return "local-search", Found(lie, False)
 
-    def evaluate(report: Array) -> float:
-        reports = with_row(honest.reports, agent, report)
-        drawn = sampling.sampled_costs(mechanism, reports, agent, costs, trial_seed, draws)
-        return float(drawn.mean())
+    def evaluate(report: Array) -> Array:
+        return exact_part(mechanism, with_row(honest.reports, agent, report), agent)
 
-    lie = search_by_trial(mechanism, evaluate, costs, max(2, calls * 3 // 5 // draws), seed)[0]
-    if confirmed := _confirm(honest, agent, costs, lie, calls, derive_seed(seed, "confirm", agent)):
-        return lie, *confirmed
-    outcome = honest.outcome
-    assert outcome.draws is not None
-    error = sampling.standard_error(sampling.costs_by_draw(outcome.draws, agent, costs))
-    return honest.reports[agent], outcome, outcome, error
+    found = search_by_trial(space, evaluate, trials, seed, tolerance=honest.outcome.tolerance)
+    return "all-reports" if found.exact else "local-search", found
 
 
-def _confirm(
-    profile: Profile, agent: int, costs: Array, report: Array, calls: int, seed: int
-) -> tuple[Outcome, Outcome, float] | None:
-    """If fresh draws show that `report` beats hers: both outcomes and the gain's standard error."""
-    changed = profile.with_report(agent, report)
-    if changed is profile:
+def _part_by_part(
+    honest: Profile, agent: int, costs: Array, budget: Budget, seed: int
+) -> Found | None:
+    """Her best lie on each block, if the mechanism is made of blocks that she can lie on apart."""
+    mechanism, whole = honest.mechanism, honest.mechanism.composition
+    if whole is None or whole.is_mixture:
         return None
-    before, after = (
-        sampling.common_draws(profile.mechanism, side.reports, seed, max(2, calls // 5))
-        for side in (profile, changed)
-    )
-    gains = np.subtract(*(sampling.costs_by_draw(side, agent, costs) for side in (before, after)))
-    if sampling.gain_p_value(gains, float(np.abs(costs).sum())) > FALSE_ALARM_LEVEL:
+    if any(p.takes_costs != whole.takes_costs or is_confined(p) for p in mechanism.parts):
         return None
-    estimate = partial(Outcome.from_draws, n_agents=profile.mechanism.n_agents)
-    return estimate(before), estimate(after), sampling.standard_error(gains)
+    shared = replace(budget, calls=max(1, budget.calls // len(mechanism.parts)))
+    truth = honest.reports[agent]
+    report, lies = truth.astype(float if whole.takes_costs else truth.dtype), []
+    for index, (part, chores) in enumerate(zip(mechanism.parts, whole.chores, strict=True)):
+        profile = Profile(part, whole.reports_of(index, honest.reports), honest.seed)
+        lies.append(find_best_response(profile, agent, costs[chores], shared, seed))
+        if whole.takes_costs:
+            report[chores] = lies[-1].report
+        else:
+            report[np.isin(truth, chores)] = chores[list(lies[-1].report)]
+    uppers = [lie.gain_upper for lie in lies if lie.gain_upper is not None]
+    upper = sum(uppers) if len(uppers) == len(lies) else None
+    return Found(narrowed(report), all(lie.exact for lie in lies), upper)
+
+
+def _most_gain(honest: Profile, agent: int, costs: Array, found: Found, gain: float) -> float:
+    """The better of the search's own bound and the one that the rules give."""
+    ideal = cheapest_permitted(honest.mechanism.rules, agent, costs)
+    most = saving_between(costs, honest.outcome.part_of(agent), ideal)
+    return max(gain, most if found.gain_upper is None else min(most, found.gain_upper))
+
+
+def _is_plain(profile: Profile) -> bool:
+    return profile.mechanism.rules.is_plain and not is_confined(profile.mechanism)

@@ -12,3 +12,5 @@ class Found(NamedTuple):
     exact: bool
     gain_upper: float | None = None
     """If not exact: a proved bound on what any report saves her, where the search has one."""
+    scale: tuple[float, float] | None = None
+    """The least and the greatest cost that she may report, if she is held to a scale."""

@@ -3,11 +3,12 @@
 import math
 from collections.abc import Iterator
 from itertools import combinations, product
+from typing import Any
 
 import numpy as np
 
 from ...core.arrays import Array, IntArray
-from ...core.limits import MAX_COST
+from ...core.limits import MAX_COST, MAX_TOTAL_COST
 
 
 def rankings_are_few(n_chores: int, most: int) -> bool:
@@ -41,32 +42,52 @@ def nearby_ranking(ranking: IntArray, rng: np.random.Generator) -> IntArray:
     return (moved if kind else swapped)(ranking, source, target)
 
 
-def cost_lies(costs: Array) -> Iterator[Array]:
+def cost_lies(costs: Array, items: str = "chores") -> Iterator[Array]:
     """Cost reports that rescale, exaggerate, zero or swap the true ones, boldest first."""
-    high = _exaggerated(costs)
+    extremes = _exaggerated(costs, items)
     for factor in (2, 10, 1000, 0.5, 0.1, 0):
-        yield np.minimum(costs * factor, MAX_COST)
-    yield np.full_like(costs, high)
-    for chore in np.argsort(-costs, kind="stable"):
-        for value in (high, 0, min(2 * costs[chore], MAX_COST)):
-            yield np.where(np.arange(len(costs)) == chore, value, costs)
+        yield _within_limits(costs * factor, len(costs))
+    for extreme in extremes:
+        yield np.full_like(costs, extreme)
+    if items == "mixed":
+        yield np.where(costs > 0, *extremes)
+    for chore in np.argsort(-np.abs(costs), kind="stable"):
+        for value in (*extremes, 0, _within_limits(2 * costs[chore], len(costs))):
+            yield with_entry(costs, chore, value)
     for pair in combinations(range(len(costs)), 2):
         yield swapped(costs, *pair)
 
 
-def cost_grid(costs: Array, most: int) -> Iterator[Array]:
-    """Every report made of zero, her own costs and one high cost; nothing if those are many."""
-    values = sorted({0, *costs.tolist(), _exaggerated(costs)})
+def cost_grid(costs: Array, most: int, items: str = "chores") -> Iterator[Array]:
+    """Every report made of zero, her own costs and extreme ones; nothing if those are many."""
+    values = sorted({0, *costs.tolist(), *_exaggerated(costs, items)})
     if len(costs) <= 20 and len(values) ** len(costs) <= most:
         yield from map(np.array, product(values, repeat=len(costs)))
 
 
-def nearby_costs(report: Array, costs: Array, rng: np.random.Generator) -> Array:
+def nearby_costs(
+    report: Array, costs: Array, rng: np.random.Generator, items: str = "chores"
+) -> Array:
     """`report` with one entry zeroed, doubled, exaggerated, or set to another chore's cost."""
     chore, other = rng.integers(len(report), size=2)
-    values = (0, min(2 * report[chore], MAX_COST), _exaggerated(costs), costs[other])
-    return np.where(np.arange(len(report)) == chore, values[rng.integers(len(values))], report)
+    doubled = _within_limits(2 * report[chore], len(costs))
+    values = (0, doubled, *_exaggerated(costs, items), costs[other])
+    return with_entry(report, chore, values[rng.integers(len(values))])
 
 
-def _exaggerated(costs: Array) -> float:
-    return min(10 * costs.sum().item() or 1, MAX_COST)
+def with_entry(report: Array, chore: int, value: Any) -> Array:
+    return np.where(np.arange(len(report)) == chore, value, report)
+
+
+def _exaggerated(costs: Array, items: str) -> tuple[float, ...]:
+    """A cost far past all of hers, with each sign that the items allow."""
+    size = min(10 * np.abs(costs).sum().item() or 1, _largest(len(costs)))
+    return {"chores": (size,), "goods": (-size,), "mixed": (size, -size)}[items]
+
+
+def _within_limits(costs: Any, n_chores: int) -> Any:
+    return np.maximum(np.minimum(costs, _largest(n_chores)), -_largest(n_chores)) + 0
+
+
+def _largest(n_chores: int) -> int:
+    return min(MAX_COST, MAX_TOTAL_COST // n_chores)

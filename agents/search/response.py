@@ -1,13 +1,14 @@
 """What a search for a best response finds."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from ...core.costs import saving
 from ...core.display import Tabular, default_names, listing, number
 from ...core.instance import Instance
-from ...core.owners import bundle_of
+from ...core.owners import NOBODY, bundle_of
+from ...core.vocabulary import vocabulary
 from .profile import Outcome
 
 
@@ -16,7 +17,8 @@ class BestResponse(Tabular):
     """One agent's best report against the others', replayed through the mechanism.
 
     With `exact`, no report does better. Without it, `gain` is a lower bound; or an estimate, if
-    it has a `standard_error`. Under a lottery, costs are expected costs.
+    it has a `standard_error`. Under a lottery, costs are expected costs. For goods they are
+    negative, and `gain` is the value that she adds.
     """
 
     agent: int
@@ -33,11 +35,29 @@ class BestResponse(Tabular):
     _after: Outcome
     _takes_costs: bool
     _instance: Instance | None = None
+    gain_upper: float | None = None
+    """No report gains more. It is `gain` if that is exact, and None for an estimate."""
+    scale: tuple[float, float] | None = None
+    """The least and the greatest cost that her lies were held to, if they were."""
+    _items: str = "chores"
+    _is_confined: bool = False
+    _why_sampled: str = ""
 
     @property
     def relative_gain(self) -> float:
-        """The gain as a share of the truthful cost."""
-        return self.gain / self.truthful_cost if self.gain else 0.0
+        """The gain as a share of the truthful cost or value; infinite if that is zero."""
+        return _quotient(self.gain, self.truthful_cost) if self.gain else 0.0
+
+    @property
+    def incentive_ratio(self) -> float | None:
+        """Truthful cost over best cost, or best value over truthful value; None for mixed items."""
+        if self._items == "mixed":
+            return None
+        if not self.gain:
+            return 1.0
+        if self._items == "goods":
+            return _quotient(self.best_cost, self.truthful_cost)
+        return _quotient(self.truthful_cost, self.best_cost)
 
     @property
     def truthful_bundle(self) -> tuple[int, ...] | None:
@@ -59,11 +79,10 @@ class BestResponse(Tabular):
         before, after = self._before.owners, self._after.owners
         touched = range(self._instance.n_agents)
         if before is not None and after is not None:
-            touched = sorted({*before[before != after].tolist(), *after[before != after].tolist()})
-        changes = {}
-        for other in touched:
-            costs = self._instance.costs_of(other)
-            changes[other] = saving(self._after.cost(other, costs), self._before.cost(other, costs))
+            moved = before != after
+            touched = sorted({*before[moved].tolist(), *after[moved].tolist()} - {NOBODY})
+        costs_of = self._instance.costs_of
+        changes = {i: self._after.saving_with(self._before, i, costs_of(i)) for i in touched}
         return {i: change for i, change in changes.items() if change and i != self.agent}
 
     def qualified(self, saving: float) -> str:
@@ -74,38 +93,55 @@ class BestResponse(Tabular):
     def explain(self) -> str:
         """The finding in a sentence, with how far it can be trusted."""
         name = self._instance.agents[self.agent] if self._instance else f"agent{self.agent + 1}"
-        pays = "pays" if self._before.owners is not None else "expects to pay"
-        truthful, best = number(self.truthful_cost), number(self.best_cost)
+        words = vocabulary(self._items)
+        pays = words.pays if self._before.owners is not None else words.expects_to_pay
+        truthful, best = words.amount(self.truthful_cost), words.amount(self.best_cost)
+        why = f" It was sampled, as {self._why_sampled}." if self._why_sampled else ""
+        within = " within the domain" * self._is_confined
+        if self.scale is not None:
+            low, high = map(number, sorted(map(words.signed, self.scale)))
+            within = f" on the scale of {low} to {high}"
         if not self.gain:
             if self.exact:
-                return f"{name} {pays} {truthful}, and no report does better (exact)."
+                return f"{name} {pays} {truthful}, and no report{within} does better (exact)."
             spread = "" if self.standard_error is None else f" ± {self.standard_error:.2g}"
-            return f"{name} {pays} {truthful}{spread}; no better report was found (not exact)."
-        how = "another tie-break of her true ranking" if self.tie_break_only else "a lie"
+            found = f"no better report{within} was found (not exact{self._at_most()})"
+            return f"{name} {pays} {truthful}{spread}; {found}.{why}"
+        how = "another tie-break of her true ranking" if self.tie_break_only else "a lie" + within
         if self.standard_error is not None:
             standing = f"an estimate from fresh draws, standard error {self.standard_error:.2g}"
+        elif self.exact:
+            standing = "exact"
         else:
-            standing = "exact" if self.exact else "a lower bound; a better lie may exist"
+            standing = "a lower bound" + (self._at_most() or "; a better lie may exist")
         gain = f"a gain of {number(self.gain)} ({standing})"
-        return f"{name} {pays} {truthful} when truthful and {best} with {how}: {gain}."
+        return f"{name} {pays} {truthful} when truthful and {best} with {how}: {gain}.{why}"
+
+    def _at_most(self) -> str:
+        return (
+            "" if self.gain_upper is None else f"; none gains more than {number(self.gain_upper)}"
+        )
 
     def _bundle(self, outcome: Outcome) -> tuple[int, ...] | None:
         return None if outcome.owners is None else bundle_of(outcome.owners, self.agent)
 
     def _table(self) -> tuple[str, Sequence[str], Sequence[Sequence[str]]]:
-        names = (
-            self._instance.chores if self._instance else default_names("chore", len(self.report))
-        )
+        words, instance = vocabulary(self._items), self._instance
+        names = instance.chores if instance else default_names("chore", len(self.report))
 
         def row(label: str, report: tuple, bundle: tuple | None, cost: float) -> list[str]:
-            said = map(number, report) if self._takes_costs else (names[j] for j in report)
+            said = map(words.amount, report) if self._takes_costs else (names[j] for j in report)
             got = "a lottery" if bundle is None else listing(names[j] for j in bundle)
-            return [label, listing(said), got, number(cost)]
+            return [label, listing(said), got, words.amount(cost)]
 
         rows = [row("truth", self.truthful_report, self.truthful_bundle, self.truthful_cost)]
         if self.gain:
             rows.append(row("lie", self.report, self.bundle, self.best_cost))
-        return self.explain(), ["", "reports", "gets", "cost"], rows
+        return self.explain(), ["", "reports", "gets", words.measure], rows
+
+
+def _quotient(cost: float, other: float) -> float:
+    return abs(cost / other) if other else math.inf
 
 
 def as_observed(response: BestResponse, instance: Instance) -> BestResponse:

@@ -26,11 +26,17 @@ def costs_by_draw(draws: IntArray, agent: int, costs: Array) -> Array:
     return np.where(held_in_draws(draws, agent), costs, 0).sum(axis=1)
 
 
-def sampled_costs(
-    mechanism: GuardedMechanism, reports: Array, agent: int, costs: Array, seed: int, count: int
+def sampled_part(
+    mechanism: GuardedMechanism, reports: Array, agent: int, seed: int, count: int
 ) -> Array:
-    """What `agent` pays in each of the `common_draws`."""
-    return costs_by_draw(common_draws(mechanism, reports, seed, count), agent, costs)
+    """In what share of the `common_draws` `agent` gets each chore."""
+    return held_in_draws(common_draws(mechanism, reports, seed, count), agent).mean(axis=0)
+
+
+def savings_by_draw(before: IntArray, after: IntArray, agent: int, costs: Array) -> Array:
+    """What she pays less in each draw of `after`, counting only the chores that change hands."""
+    shifts = np.subtract(held_in_draws(before, agent), held_in_draws(after, agent), dtype=np.int8)
+    return (shifts * costs).sum(axis=1)
 
 
 def gain_p_value(gains: Array, most_lost: float) -> float:

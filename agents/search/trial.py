@@ -6,88 +6,95 @@ from itertools import chain, islice
 import numpy as np
 
 from ...core.arrays import Array
-from ...core.costs import is_cheaper
-from ...core.rankings import all_rankings, is_tie_break, swap_distance
-from . import moves
+from ...core.costs import saving_between
+from .found import Found
+from .spaces import Space
 
-Evaluate = Callable[[Array], float]
+Evaluate = Callable[[Array], Array]
+"""From a report to whether it gets her each chore, or to her chance of each."""
 
-
-def best_of_all(evaluate: Evaluate, truth: Array, costs: Array) -> Array:
-    """The cheapest ranking; of equals a tie-break of the truth, and then the closest to it."""
-    tried = [(evaluate(report), report) for report in truth[all_rankings(len(truth))]]
-    least = min(cost for cost, _ in tried)
-    if not is_cheaper(least, tried[0][0]):
-        return truth
-    best = (report for cost, report in tried if not is_cheaper(least, cost))
-    return min(best, key=lambda r: (not is_tie_break(r, costs), swap_distance(r, truth)))
+Saving = Callable[[Array, Array], float]
 
 
-def local_search(
+def search_by_trial(
+    space: Space,
     evaluate: Evaluate,
-    truth: Array,
+    trials: int,
+    seed: int,
+    *,
+    tolerance: float = 0.0,
+    hints: Iterable[Array] = (),
+) -> Found:
+    """The best report in about `trials` evaluations, exact if that was every report."""
+
+    def saving(before: Array, after: Array) -> float:
+        if before.tobytes() == after.tobytes():
+            return 0
+        return saving_between(space.costs, before, after, tolerance)
+
+    if (reports := space.everything(trials)) is not None:
+        return Found(_best_of_all(space, reports, evaluate, saving), True)
+    rng = np.random.default_rng(seed)
+    return Found(_local_search(space, evaluate, saving, trials, rng, hints), False)
+
+
+def _best_of_all(
+    space: Space, reports: Iterable[Array], evaluate: Evaluate, saving: Saving
+) -> Array:
+    """The cheapest report, and of equals the closest to the truth."""
+    tried = [(evaluate(report), report) for report in reports]
+    parts = {part.tobytes(): part for part, _ in tried}
+    least = truthful = evaluate(space.truth)
+    for part in parts.values():
+        if saving(least, part) > 0:
+            least = part
+    if saving(truthful, least) <= 0:
+        return space.truth
+    best = {key for key, part in parts.items() if saving(part, least) <= 0 < saving(truthful, part)}
+    equals = (report for part, report in tried if part.tobytes() in best)
+    return min(equals, key=space.distance, default=space.truth)
+
+
+def _local_search(
+    space: Space,
+    evaluate: Evaluate,
+    saving: Saving,
     trials: int,
     rng: np.random.Generator,
-    *,
-    takes_costs: bool,
-    hints: Iterable[Array] = (),
+    hints: Iterable[Array],
 ) -> Array:
-    """The best report found in about `trials` evaluations; the truth if none is better."""
-    if takes_costs:
-        planned = chain(hints, moves.cost_lies(truth), moves.cost_grid(truth, trials // 2))
-    else:
-        planned = chain(hints, moves.single_moves(truth))
-    tidying = min(trials // 10, len(truth) ** 2)
-    best, least = truth, evaluate(truth)
+    tidying = min(trials // 10, len(space.truth) ** 2)
+    best, least = space.truth, evaluate(space.truth)
     left = trials - tidying - 1
-    for report in islice(planned, max(0, left * 3 // 4 if takes_costs else left // 2)):
+    planned = chain(hints, space.planned(trials))
+    for report in islice(planned, max(0, left * space.planned_quarters // 4)):
         left -= 1
-        if is_cheaper(cost := evaluate(report), least):
-            best, least = report, cost
+        if saving(least, part := evaluate(report)) > 0:
+            best, least = report, part
     current = best
     for _ in range(left):
-        if takes_costs:
-            report = moves.nearby_costs(current, truth, rng)
-        else:
-            report = moves.nearby_ranking(current, rng)
-        cost = evaluate(report)
-        if is_cheaper(cost, least):
-            best, least = report, cost
-        if not is_cheaper(least, cost):  # walk across ties: most moves change nothing
+        report = space.nearby(current, rng)
+        gain = saving(least, part := evaluate(report))
+        if gain > 0:
+            best, least = report, part
+        if gain >= 0:  # walk across ties: most moves change nothing
             current = report
-    return _closer_to_truth(evaluate, best, least, truth, tidying, takes_costs)
+    return _closer_to_truth(space, best, lambda lie: saving(least, evaluate(lie)) >= 0, tidying)
 
 
 def _closer_to_truth(
-    evaluate: Evaluate, lie: Array, cost: float, truth: Array, trials: int, takes_costs: bool
+    space: Space, lie: Array, is_as_good: Callable[[Array], bool], trials: int
 ) -> Array:
     """Undo the changes that the lie does not need."""
-    undo = _restored_cost if takes_costs else _restored_place
     changed = True
     while changed:
         changed = False
-        for index in range(len(truth)):
-            report = undo(lie, truth, index)
+        for index in range(len(lie)):
+            report = space.restored(lie, index)
             if report is None:
                 continue
             if (trials := trials - 1) < 0:
                 return lie
-            if not is_cheaper(cost, evaluate(report)):
+            if is_as_good(report):
                 lie, changed = report, True
     return lie
-
-
-def _restored_cost(lie: Array, truth: Array, chore: int) -> Array | None:
-    if lie[chore] == truth[chore]:
-        return None
-    return np.where(np.arange(len(lie)) == chore, truth, lie)
-
-
-def _restored_place(lie: Array, truth: Array, true_place: int) -> Array | None:
-    """The lie with one chore moved to where it disagrees least with the truth."""
-    places = np.argsort(truth)[lie]
-    source = int(np.flatnonzero(places == true_place)[0])
-    passed = np.where(np.delete(places, source) > true_place, 1, -1)
-    disagreement = np.concatenate(([0], np.cumsum(passed)))
-    target = int(disagreement.argmin())
-    return moves.moved(lie, source, target) if disagreement[target] < disagreement[source] else None

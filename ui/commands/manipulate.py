@@ -8,6 +8,7 @@ from ..console import print_json, progress
 from ..options import (
     AsJson,
     Calls,
+    Jobs,
     MechanismName,
     Parameters,
     Seed,
@@ -29,22 +30,28 @@ def manipulate(
     states: States = None,
     calls: Calls = None,
     seed: Seed = 0,
+    jobs: Jobs = 1,
     as_json: AsJson = False,
 ) -> None:
     """Find each agent's best lie while the others are truthful."""
     from ...agents.respond import best_responses
+    from ...core.rules import rules_as_json
     from ..lie_output import lie_as_json, tell_lies
 
     chosen, budget = chosen_mechanism(mechanism, parameters), chosen_budget(states, calls)
     agents = instance.agents if agent is None else [_named(instance.agents, agent)]
     lies = []
     with progress("Searching") as update:
-        for lie in best_responses(chosen, instance, agents, None, budget, seed):
+        for lie in best_responses(chosen, instance, agents, None, budget, seed, jobs):
             lies.append(lie)
             update(len(lies), len(agents))
+    lies.sort(key=lambda lie: lie.agent)
     if as_json:
         found = [lie_as_json(instance, lie, chosen.takes_costs) for lie in lies]
-        return print_json({"mechanism": chosen.name, "agents": found, "notes": instance.notes})
+        rules = rules_as_json(instance.rules, instance.agents, instance.chores)
+        return print_json(
+            {"mechanism": chosen.name, "agents": found, "notes": instance.notes, "rules": rules}
+        )
     tell_lies(instance, lies, chosen.takes_costs)
 
 
