@@ -181,8 +181,9 @@ def _reprice(
     vertex = len(cost) + agent
     for chore in range(len(costs)):
         cost[chore, agent] = costs[chore]
-        if above := costs[chore] - price[chore] - price[vertex]:
-            change = (limit[chore, agent] if above < 0 else 0) - flow[chore, agent]
+        above = costs[chore] - price[chore] - price[vertex]
+        if above != 0:
+            change = limit[chore, agent] * (above < 0) - flow[chore, agent]
             flow[chore, agent] += change
             surplus[chore] -= change
             surplus[vertex] += change
