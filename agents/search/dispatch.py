@@ -13,11 +13,13 @@ from ...mechanisms.guard.branches import NotEnumerable
 from . import lotteries
 from .bounds import cheapest_permitted
 from .found import Found
+from .least_total import best_report_on_the_scale
 from .picking import best_picking_report
 from .profile import Profile, exact_part, truthful_report, with_exact_chances
 from .response import BestResponse
 from .spaces import is_confined, space_of
 from .trial import search_by_trial
+from .turns import best_report_in_turns
 
 
 @dataclass(frozen=True)
@@ -111,10 +113,15 @@ def _search(
         return "nothing-to-gain", Found(reports[agent], True)
     if is_confined(mechanism):
         return _by_trial(honest, agent, costs, budget.calls, seed)
-    if mechanism.order is not None and not mechanism.rules.restrictions:
-        held = honest.outcome.part_of(agent)
-        found = best_picking_report(mechanism.order, reports, agent, costs, held, budget.states)
-        return "dynamic-programme", found
+    rules, order = mechanism.rules, mechanism.order
+    if order is not None:
+        problem = reports, agent, costs, honest.outcome.part_of(agent), budget.states
+        if rules.restrictions:
+            return "own-picks", best_report_in_turns(order, rules, *problem)
+        return "dynamic-programme", best_picking_report(order, *problem)
+    is_flow = mechanism.takes_costs and mechanism.declarations.least_total
+    if is_flow and rules.restrictions and not mechanism.randomized:
+        return "bundles", best_report_on_the_scale(honest, agent, costs, budget.states)
     if mechanism.position_weights is not None:
         # By the rearrangement inequality, the cheapest chores belong at the heaviest positions.
         report = np.empty_like(reports[agent])

@@ -12,7 +12,9 @@ from ..contract.answers import as_answer
 from ..contract.base import Mechanism
 
 
-class MinCost(Mechanism, takes="costs", randomized=False, understands="all", least_total=True):
+class MinCost(
+    Mechanism, takes="costs", randomized=False, understands="all", least_total="by-position"
+):
     """Each chore goes to whoever reports the least cost for it, the first of them on a tie.
 
     Truthful reports give the least social cost, and exaggerating sheds a chore. Under copies,
