@@ -1,12 +1,14 @@
 """The `chorelab` command. Commands import the library when they run, so `--help` is quick."""
 
 import functools
+import gc
 import importlib.util
 import io
 import os
 import sys
-from collections.abc import Callable
-from contextlib import suppress
+import traceback
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
 from typing import Annotated, Any
 
 import typer
@@ -33,17 +35,12 @@ COMMANDS = (
     "app",
     "classroom",
 )
+VIOLATED = 1
 BAD_INPUT = 2
+CRASHED = 70
 INTERRUPTED = 130
 PIPE_CLOSED = 141
-
-app = typer.Typer(
-    add_completion=False,
-    no_args_is_help=True,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
-    context_settings={"help_option_names": ["-h", "--help"]},
-)
+_OBJECTS_BETWEEN_COLLECTIONS = 200_000
 
 
 def _print_version(wanted: bool) -> None:
@@ -54,7 +51,6 @@ def _print_version(wanted: bool) -> None:
         raise typer.Exit
 
 
-@app.callback()
 def _chorelab(
     version: Annotated[
         bool,
@@ -63,49 +59,97 @@ def _chorelab(
 ) -> None:
     """Simulate strategic agents who share chores.
 
-    Exit status: 0 done, 1 a violation was found or a claim failed, 2 bad input.
+    Exit status: 0 done, 1 a violation was found or a claim failed, 2 bad input, 70 a crash.
     """
+
+
+@contextmanager
+def _failures_as_statuses() -> Iterator[None]:
+    """Python and typer end every failure with status 1, which here means a violation."""
+    from ..core.errors import ChorelabError
+
+    try:
+        yield
+    except (typer.Exit, typer.BadParameter):
+        raise
+    except ChorelabError as error:
+        note(f"Error: {error}")
+        raise typer.Exit(BAD_INPUT) from None
+    except OSError as error:
+        with suppress(OSError):  # or Python would fail again, flushing at exit
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        if isinstance(error, BrokenPipeError):
+            raise typer.Exit(PIPE_CLOSED) from None
+        note(f"Error: {error}.")
+        raise typer.Exit(BAD_INPUT) from None
+    except (KeyboardInterrupt, typer.Abort):
+        note("Interrupted.")
+        raise typer.Exit(INTERRUPTED) from None
+    except BaseException:
+        traceback.print_exc()
+        print("chorelab crashed, so this is no verdict.", file=sys.stderr)
+        raise typer.Exit(CRASHED) from None
 
 
 def _with_plain_errors(command: Callable[..., None]) -> Callable[..., None]:
     @functools.wraps(command)
     def run(*args: Any, **kwargs: Any) -> None:
-        from ..core import ChorelabError
-
-        try:
-            with reserved_stdout():
-                try:
-                    command(*args, **kwargs)
-                finally:
-                    flush_answers()
-        except ChorelabError as error:
-            note(f"Error: {error}")
-            raise typer.Exit(BAD_INPUT) from None
-        except OSError as error:
-            # Status 1 would read as a violation, and Python would fail again flushing at exit.
-            with suppress(OSError):
-                os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-            if isinstance(error, BrokenPipeError):
-                raise typer.Exit(PIPE_CLOSED) from None
-            note(f"Error: {error}.")
-            raise typer.Exit(BAD_INPUT) from None
-        except KeyboardInterrupt:
-            note("Interrupted.")
-            raise typer.Exit(INTERRUPTED) from None
+        with _failures_as_statuses(), reserved_stdout():
+            try:
+                command(*args, **kwargs)
+            finally:
+                flush_answers()
 
     return run
 
 
-for _name in COMMANDS:
-    if not importlib.util.find_spec(f".commands.{_name}", __package__):
-        continue
-    _module = importlib.import_module(f".commands.{_name}", __package__)
-    # A trailing underscore keeps a command's function from hiding a built-in name.
-    _function = getattr(_module, f"{_name}_", None) or getattr(_module, _name)
-    app.command(_name)(_with_plain_errors(_function))
+def _app_with(names: Iterable[str]) -> typer.Typer:
+    app = typer.Typer(
+        add_completion=False,
+        no_args_is_help=True,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+        context_settings={"help_option_names": ["-h", "--help"]},
+    )
+    app.callback()(_chorelab)
+    for name in names:
+        if not importlib.util.find_spec(f".commands.{name}", __package__):
+            continue
+        module = importlib.import_module(f".commands.{name}", __package__)
+        # A trailing underscore keeps a command's function from hiding a built-in name.
+        function = getattr(module, f"{name}_", None) or getattr(module, name)
+        app.command(name)(_with_plain_errors(function))
+    return app
+
+
+def __getattr__(name: str) -> typer.Typer:
+    """`app` has every command, and is built when it is first asked for."""
+    if name != "app":
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return globals().setdefault(name, _app_with(COMMANDS))
+
+
+def _dispatch() -> int:
+    named = [name for name in COMMANDS if sys.argv[1:2] == [name]]
+    try:
+        _app_with(named or COMMANDS)(prog_name="chorelab")
+    except SystemExit as ending:
+        cause = ending.__context__
+        if ending.code == VIOLATED and cause is not None and not isinstance(cause, typer.Exit):
+            raise cause from None
+        return int(ending.code or 0)
+    return 0
 
 
 def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # for terminals without Unicode
-    app(prog_name="chorelab")
+    # Imports make many objects and no garbage, and looking for some takes a fifth of a short run.
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    try:
+        with _failures_as_statuses():
+            status = _dispatch()
+    except typer.Exit as failure:
+        status = failure.exit_code
+    gc.freeze()
+    sys.exit(status)

@@ -83,6 +83,9 @@ def print_table(
 @contextmanager
 def progress(description: str) -> Iterator[Callable[[int, int], None]]:
     """A bar on standard error, if that is a terminal. Yields `update(done, total)`."""
+    if not sys.stderr.isatty():
+        yield lambda done, total: None
+        return
     from rich.console import Console
     from rich.markup import escape
     from rich.progress import MofNCompleteColumn, Progress
@@ -94,7 +97,6 @@ def progress(description: str) -> Iterator[Callable[[int, int], None]]:
         transient=True,
         auto_refresh=False,  # with a second thread, workers could not start as copies
         redirect_stdout=False,
-        disable=not sys.stderr.isatty(),
     ) as bar:
         task = bar.add_task(escape(_plain(description)), total=None)
         due = 0.0

@@ -4,16 +4,15 @@ import hashlib
 import json
 import shutil
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
-from filelock import FileLock, Timeout
-
 from ...core.errors import InputError
+from ...core.locking import exclusive
 from ...core.storage import PathLike, read_versioned, write_atomically, write_versioned
 from ..spec.plan import Piece, instance_id
-from .manifest import FORMAT_VERSION
+from .manifest import FORMAT_VERSION, Manifest
 
 _KIND = "results"
 _OVERWRITE = "choose another folder, or replace them with --overwrite (in Python, overwrite=True)"
@@ -32,27 +31,25 @@ class ResultFolder:
 
     @contextmanager
     def locked(self) -> Iterator[None]:
-        """Keep other runs out. The system drops the lock if this process is killed."""
-        lock = FileLock(self.path / ".lock", timeout=0)
-        try:
-            self.path.mkdir(parents=True, exist_ok=True)
-            lock.acquire()
-        except Timeout:
-            raise InputError(f"{self.path} is in use by another run.") from None
-        except OSError as error:
-            raise InputError(f"{self.path} cannot hold results: {error.strerror}.") from None
-        try:
+        """Keep other runs out."""
+        with ExitStack() as stack:
+            try:
+                self.path.mkdir(parents=True, exist_ok=True)
+                in_use = f"{self.path} is in use by another run"
+                stack.enter_context(exclusive(self.path / ".lock", in_use))
+            except OSError as error:
+                raise InputError(f"{self.path} cannot hold results: {error.strerror}.") from None
             yield
-        finally:
-            lock.release()
 
-    def open_for(self, manifest: dict[str, Any], overwrite: bool) -> bool:
+    def open_for(self, manifest: Manifest, overwrite: bool) -> bool:
         """Start or continue the run that `manifest` describes. True if it has already finished."""
         outputs = (self.results, self.summary, self.failures, self.instance, self.report)
         if not overwrite and self.manifest.exists():
             found = self._manifest_of_the_same_study(manifest)
             if found.get("complete") and all(path.exists() for path in outputs[:3]):
                 return True
+            if found["format_version"] != FORMAT_VERSION:  # its pieces have other columns
+                self.drop_pieces()
         elif not overwrite and (taken := [path.name for path in outputs if path.exists()]):
             raise InputError(f"{self.path} already holds {', '.join(taken)}; {_OVERWRITE}.")
         else:
@@ -100,14 +97,12 @@ class ResultFolder:
     def _piece_path(self, piece: Piece) -> Path:
         return self._pieces / f"{instance_id(*piece[:3])}-{piece.stop - 1}.json"
 
-    def _manifest_of_the_same_study(self, manifest: dict[str, Any]) -> dict[str, Any]:
+    def _manifest_of_the_same_study(self, manifest: Manifest) -> dict[str, Any]:
         try:
             found = self.read_manifest()
         except InputError as error:
             raise InputError(f"{error} To keep its files, {_OVERWRITE}.") from None
-        if found.get("fingerprint") != manifest["fingerprint"]:
-            same = found.get("scenario") == manifest["scenario"]
-            whose = "this scenario with other data or code" if same else "another scenario"
+        if whose := manifest.difference_from(found):
             raise InputError(f"{self.path} holds the results of {whose}; {_OVERWRITE}.")
         for package in ("chorelab", "numpy"):  # these two decide the numbers
             then = found.get("versions", {}).get(package)

@@ -9,50 +9,103 @@ from pathlib import PurePath
 from typing import Any
 
 from ...core.instance import Instance
-from ..spec.fingerprint import code_digest
+from ...core.rules import rules_as_json
+from ...mechanisms.registry import BUILT_IN
+from ..spec.fingerprint import Fingerprint, PortableFingerprint
 from ..spec.keys import Spec
 from ..spec.plan import Plan
 from ..spec.schema import MechanismSpec
 from ..spec.sweep import as_cell, label_of
+from . import first_format
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 _PACKAGES = ("chorelab", "mesa", "numba", "numpy", "pandas", "scipy")
 
 
-def describe(plan: Plan) -> dict[str, Any]:
+class Manifest(dict[str, Any]):
     """The manifest of a run that is about to start."""
-    scenario = _plain(plan.scenario)
-    # Words for the reader do not make it another study.
-    study = {key: value for key, value in scenario.items() if key != "description"}
-    identity = [study, plan.fixed and _digest(plan.fixed), code_digest(plan)]
-    return {
-        "complete": False,
-        "scenario": scenario,
-        "seed": plan.scenario.seed,
-        "sweep": plan.sweep_keys,
-        "notes": list(plan.notes),
-        "fingerprint": hashlib.sha256(json.dumps(identity).encode()).hexdigest(),
-        "versions": {"python": platform.python_version()} | {p: version(p) for p in _PACKAGES},
-    }
+
+    def __init__(self, plan: Plan) -> None:
+        self._plan = plan
+        mechanisms = plan.settings[0].mechanisms.items()
+        super().__init__(
+            complete=False,
+            scenario=_plain(plan.scenario),
+            seed=plan.scenario.seed,
+            sweep=plan.sweep_keys,
+            rules=_rules_of(plan.fixed),
+            built_in=[label for label, one in mechanisms if type(one) in BUILT_IN.values()],
+            notes=list(plan.notes),
+            fingerprint=self._identity(PortableFingerprint),
+            bytecode=self._identity(Fingerprint),
+            versions={"python": platform.python_version()} | {p: version(p) for p in _PACKAGES},
+        )
+
+    def difference_from(self, saved: dict[str, Any]) -> str | None:
+        """Whose results a saved manifest describes, unless they are this study's."""
+        python = str(saved.get("versions", {}).get("python"))
+        same_python = python.split(".")[:2] == list(platform.python_version_tuple()[:2])
+        is_first = saved["format_version"] == 1
+        ours = self._identity(first_format.FirstFingerprint) if is_first else self["fingerprint"]
+        if saved.get("fingerprint") == ours and (
+            is_first or not same_python or saved.get("bytecode") == self["bytecode"]
+        ):
+            return None
+        if saved.get("scenario") not in (self["scenario"], _plain(self._plan.scenario, True)):
+            return "another scenario"
+        if is_first and not same_python:
+            return (
+                f"this scenario from Python {python}, and only there can its data and code be "
+                "compared with yours"
+            )
+        return "this scenario with other data or code"
+
+    def _identity(self, kind: type[Fingerprint]) -> str:
+        fixed, study = self._plan.fixed, _plain(self._plan.scenario, True)
+        del study["description"]  # words for the reader do not make it another study
+        identity = [study, fixed and _digest(fixed), kind(self._plan).digest()]
+        return hashlib.sha256(json.dumps(identity).encode()).hexdigest()
 
 
-def _plain(value: Any) -> Any:
+def describe(plan: Plan) -> Manifest:
+    return Manifest(plan)
+
+
+def _plain(value: Any, for_identity: bool = False) -> Any:
     """A scenario as JSON. Code goes by its name and a file by its own, without its folder."""
     if isinstance(value, MechanismSpec):
         name = value.name if isinstance(value.name, str) else value.build().name
         return {"name": name, "label": label_of(value), **_plain(value.model_extra)}
     if isinstance(value, Spec):
         keys = {key: item for key, item in value if item is not None}
+        if for_identity:
+            keys = {key: item for key, item in keys.items() if not _is_later_default(value, key)}
+            keys |= {"format_version": 1} if "format_version" in keys else {}
         if "file" in keys:
             keys["file"] = PurePath(keys["file"]).name
-        return _plain(keys | {"table": "instance.json"} if "table" in keys else keys)
+        return _plain(keys | {"table": "instance.json"} if "table" in keys else keys, for_identity)
     if isinstance(value, Mapping):
-        return {str(key): _plain(item) for key, item in value.items()}
+        return {str(key): _plain(item, for_identity) for key, item in value.items()}
     if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
+        return [_plain(item, for_identity) for item in value]
     return value if isinstance(value, bool) else as_cell(getattr(value, "func", value))
 
 
+def _is_later_default(spec: Spec, key: str) -> bool:
+    """A key that older folders lack, at the value that leaves their studies as they were."""
+    field = type(spec).model_fields.get(key)
+    if field is None or key in first_format.KEYS.get(type(spec).__name__, ()):
+        return False
+    return _plain(getattr(spec, key)) == _plain(field.get_default(call_default_factory=True))
+
+
+def _rules_of(instance: Instance | None) -> dict[str, Any] | None:
+    if instance is None or instance.rules.is_plain:
+        return None
+    return rules_as_json(instance.rules, instance.agents, instance.chores)
+
+
 def _digest(instance: Instance) -> str:
-    names = json.dumps([instance.agents, instance.chores]).encode()
-    return hashlib.sha256(names + instance.costs.tobytes()).hexdigest()
+    rules = [found] if (found := _rules_of(instance)) else []
+    words = json.dumps([instance.agents, instance.chores, *rules]).encode()
+    return hashlib.sha256(words + instance.costs.tobytes()).hexdigest()

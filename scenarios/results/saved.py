@@ -1,7 +1,7 @@
 """The results of a run, as DataFrames."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -11,15 +11,20 @@ import pandas as pd
 from ...core.display import listing
 from ...core.errors import InputError, MechanismError, suggest
 from ...core.instance import Instance
+from ...core.share import Share
 from ...core.storage import PathLike
 from ...files import read_instance
+from ...mechanisms.registry import BUILT_IN, canonical, means_built_in
 from ...sim import ChoreModel
-from ..spec.plan import Plan, make_plan
+from ..spec.plan import Plan, instance_id, make_plan
 from ..spec.schema import Scenario
+from .agreement import check_instance, check_outcome
+from .first_format import with_later_fields
 from .folder import ResultFolder
 from .rows import Bench, Trial
 from .tables import read_in_parts, read_table
 
+_FIELDS = {"scenario", "seed", "sweep", "notes", "versions", "checksums", "rules", "built_in"}
 _HEADLINE = ("instances", "manipulable_instances", "max_gain", "worst_ratio", "inexact_searches")
 
 
@@ -32,9 +37,9 @@ class Results:
         self.manifest: dict[str, Any] = folder.read_manifest()
         if not self.manifest.get("complete"):
             raise InputError(f"The run in {folder.path} is unfinished; run its command again.")
-        if missing := {"scenario", "seed", "sweep", "notes", "versions", "checksums"} - set(
-            self.manifest
-        ):
+        if self.manifest["format_version"] == 1:
+            self.manifest = with_later_fields(self.manifest)
+        if missing := _FIELDS - set(self.manifest):
             raise InputError(f"{folder.manifest} lacks {', '.join(sorted(missing))}.")
         for name, checksum in folder.checksums().items():
             if checksum != self.manifest["checksums"].get(name):
@@ -79,12 +84,14 @@ class Results:
         return largest(pd.concat(map(largest, self.parts()))).reset_index(drop=True)
 
     def instance(self, row: Mapping[str, Any] | pd.Series) -> Instance:
-        """The costs behind a row of `results` or `failures`, drawn again from its seed."""
-        n, m, number, index = self._locate(row)
-        return self._plan.instance(self._plan.settings[index], n, m, number)
+        """The costs behind a row of `results` or `failures`, drawn again from its seed.
+
+        If they do not give the shares that were saved, this is an InputError.
+        """
+        return self._redrawn(*self._locate(row))[0]
 
     def regenerate(self, row: Mapping[str, Any] | pd.Series) -> ChoreModel:
-        """The model behind a row, run again on its own."""
+        """The model behind a row, run again on its own and compared with what was saved."""
         trial = self._trial(row)
         if trial.model is None:
             raise MechanismError(trial.fault or "")
@@ -95,8 +102,28 @@ class Results:
         setting, label = self._plan.settings[index], str(row["mechanism"])
         if label not in setting.mechanisms:
             raise InputError(f"The run has no {label!r}; {suggest(label, setting.mechanisms)}")
-        bench = Bench(self._plan, n, m)
-        return bench.trial(index, label, number, *bench.instance_and_shares(setting, number))
+        instance, shares, saved = self._redrawn(n, m, number, index)
+        trial = Bench(self._plan, n, m).trial(index, label, number, instance, shares)
+        its_own: Any = saved[saved.mechanism == label]
+        check_outcome(self.manifest, its_own, trial.rows, label in self.manifest["built_in"])
+        return trial
+
+    def _redrawn(
+        self, n: int, m: int, number: int, index: int
+    ) -> tuple[Instance, Sequence[Share], pd.DataFrame]:
+        """An instance of one setting, its shares, and the saved rows that they agree with."""
+        setting = self._plan.settings[index]
+        instance, shares = Bench(self._plan, n, m).instance_and_shares(setting, number)
+        found: list[Any] = []
+        for part in [self.results] if "results" in vars(self) else self.parts():
+            found.append(part[part.instance == instance_id(n, m, number)])
+            if found[-1].empty and any(map(len, found)):  # an instance's rows lie together
+                break
+        saved: Any = pd.concat([rows for rows in found if len(rows)] or found[:1])
+        for key, value in setting.point.items():
+            saved = saved.loc[[_same(cell, value) for cell in saved[key]]]
+        check_instance(self.manifest, saved, shares)
+        return instance, shares, saved
 
     def _locate(self, row: Mapping[str, Any] | pd.Series) -> tuple[int, int, int, int]:
         plan, name = self._plan, str(row["instance"])
@@ -123,13 +150,26 @@ class Results:
         if "generator" not in keys["costs"]:
             saved = read_instance(self._files.instance)
             keys["costs"] = Instance(saved, notes=self.manifest["notes"])
+            keys.pop("rules", None)  # they were saved with the instance
         try:
+            keys["mechanisms"] = [self._as_it_was_meant(spec) for spec in keys["mechanisms"]]
             return make_plan(Scenario(**keys))
         except InputError as error:
             raise InputError(
                 f"The saved scenario cannot be rebuilt. {error} "
                 "If it used your own code, load that too, as with --plugin."
             ) from None
+
+    def _as_it_was_meant(self, spec: dict[str, Any]) -> dict[str, Any]:
+        """A name may mean ours in one process and a user's own in another."""
+        name = spec["name"]
+        if spec["label"] not in self.manifest["built_in"]:
+            if means_built_in(name):
+                raise InputError(f"Its {name} is not the built-in mechanism of that name.")
+            return spec
+        return (
+            spec if means_built_in(name) else spec | {"name": BUILT_IN.get(canonical(name), name)}
+        )
 
     def __repr__(self) -> str:
         return self.summary[[*self._key_columns, *_HEADLINE]].to_string(index=False)

@@ -1,99 +1,174 @@
-"""A hash of the code and the values behind a plan, so that a changed study is seen to be one."""
+"""Hashes of the code and the values behind a plan, so that a changed study is seen to be one."""
 
+import ast
 import hashlib
+import linecache
 import re
+import sys
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
-from functools import partial
+from enum import Enum
+from functools import cached_property, lru_cache, partial
 from pathlib import Path
 from types import CodeType, FunctionType, MethodType, ModuleType
 from typing import Any
 
 import numpy as np
 
-from ...core.user_code import is_users, module_of
+from ...core.kernel_cache import global_names
+from ...core.user_code import is_ours, is_users, module_of
 from .plan import Plan
 
-# What a class holds beside its behaviour.
-_BOOKKEEPING = ("__dict__", "__weakref__", "__doc__", "__slotnames__", "_abc_impl")
+
+class Fingerprint:
+    """Follows functions into their bytecode, defaults, closures and the globals that they name.
+
+    Bytecode is what really runs, even after its file has changed, but each Python has its own.
+    """
+
+    def __init__(self, plan: Plan) -> None:
+        self._plan = plan
+
+    def digest(self) -> str:
+        digest, seen = hashlib.sha256(), {}
+        waiting: list[Any] = [list(self._parts())]
+        while waiting:
+            value = waiting.pop()
+            if value is None or isinstance(value, bytes | str | int | float):
+                digest.update(ascii(value).encode() + b"\0")
+            elif (
+                isinstance(value, tuple) or id(value) not in seen
+            ):  # equal tuples may be one or two
+                seen[id(value)] = value  # kept alive, so that its id is not used again
+                waiting += [type(value).__qualname__, *self._contents(value)]
+            else:
+                digest.update(b"seen\0")
+        return digest.hexdigest()
+
+    def _parts(self) -> Iterator[Any]:
+        """Every generator, mechanism and behaviour, ours or not."""
+        for setting in self._plan.settings:
+            yield from (setting.generator, *setting.mechanisms.values())
+            yield from setting.play.build_behaviours() if setting.play else ()
+
+    def _contents(self, value: Any) -> list[Any]:
+        if isinstance(value, Mapping):
+            return list(value.items())
+        if isinstance(value, list | tuple):
+            return [len(value), *value]
+        if isinstance(value, set | frozenset):
+            return sorted(map(_plain_repr, value))
+        if isinstance(value, np.ndarray):
+            cells = value.tolist() if value.dtype.hasobject else _hash(value.tobytes())
+            return [value.shape, str(value.dtype), cells]
+        if isinstance(value, partial):
+            return [value.func, value.args, value.keywords]
+        if isinstance(value, MethodType):
+            return [value.__func__, value.__self__]
+        if isinstance(value, CodeType):
+            return [value.co_code, value.co_consts, value.co_names]
+        if isinstance(value, ModuleType):
+            return [_source(value)]
+        if isinstance(value, FunctionType | type):
+            is_own = is_users(module_of(value))
+            return [value.__qualname__, *(self._definition(value) if is_own else ())]
+        if hasattr(value, "__wrapped__"):  # a cached or compiled function
+            return [value.__wrapped__]
+        if hasattr(value, "to_numpy"):  # the repr of a DataFrame leaves rows out
+            return [_plain_repr(value), value.to_numpy()]
+        if isinstance(value, property):
+            return [value.fget]
+        ours_or_theirs = is_users(module_of(value)) or is_ours(module_of(type(value)))
+        if ours_or_theirs and hasattr(value, "__dict__"):
+            return [type(value), self._attributes(value)]
+        return [_plain_repr(value)]
+
+    def _definition(self, value: FunctionType | type) -> Iterator[Any]:
+        yield _source(module_of(value))
+        if isinstance(value, type):
+            yield from (value.__bases__, self._members(value))
+            return
+        yield from (self._code(value), value.__defaults__, value.__kwdefaults__)
+        for cell in value.__closure__ or ():
+            with suppress(ValueError):  # the variable has no value yet
+                yield cell.cell_contents
+        known = value.__globals__
+        yield {name: known[name] for name in self._names(value.__code__) if name in known}
+
+    def _attributes(self, value: object) -> dict[str, Any]:
+        return vars(value)
+
+    def _members(self, kind: type) -> dict[str, Any]:
+        bookkeeping = ("__dict__", "__weakref__", "__doc__", "__slotnames__", "_abc_impl")
+        return {name: part for name, part in vars(kind).items() if name not in bookkeeping}
+
+    def _code(self, function: FunctionType) -> Any:
+        """A library's wrapper does not count, and has the user's function in its closure."""
+        return function.__code__ if _runs_users_code(function) else None
+
+    def _names(self, code: CodeType) -> list[str]:
+        return list(global_names(code))
 
 
-def code_digest(plan: Plan) -> str:
-    """Follows functions into their code, defaults, closures and the globals that they name."""
-    digest, seen = hashlib.sha256(), {}
-    waiting: list[Any] = [parts_of(plan)]
-    while waiting:
-        value = waiting.pop()
-        if value is None or isinstance(value, bytes | str | int | float):
-            digest.update(ascii(value).encode() + b"\0")
-        elif isinstance(value, tuple) or id(value) not in seen:  # equal tuples may be one or two
-            seen[id(value)] = value  # kept alive, so that its id is not used again
-            waiting += [type(value).__qualname__, *_contents(value)]
-        else:
-            digest.update(b"seen\0")
-    return digest.hexdigest()
+class PortableFingerprint(Fingerprint):
+    """The same on every Python: source stands for bytecode, and what Python adds is left out."""
+
+    def _contents(self, value: Any) -> list[Any]:
+        if isinstance(value, Enum):
+            return [type(value), value.name, value.value]
+        if isinstance(value, cached_property):
+            return [value.func]
+        return super()._contents(value)
+
+    def _members(self, kind: type) -> dict[str, Any]:
+        members = {
+            name: part
+            for name, part in super()._members(kind).items()
+            if not (name.startswith("_") and name.endswith("_")) or _is_written(part)
+        }
+        return members | dict(getattr(kind, "__members__", {}))
+
+    def _code(self, function: FunctionType) -> Any:
+        code = super()._code(function)
+        return code and (_text_of(code) or code)
+
+    def _names(self, code: CodeType) -> list[str]:
+        return sorted(super()._names(code))
 
 
-def parts_of(plan: Plan) -> list[Any]:
-    """Every generator, mechanism and behaviour, ours or not."""
-    parts: list[Any] = []
-    for setting in plan.settings:
-        behaviours = setting.play.build_behaviours() if setting.play else []
-        parts += [setting.generator, *setting.mechanisms.values(), *behaviours]
-    return parts
+def _runs_users_code(function: FunctionType) -> bool:
+    return is_users(sys.modules.get(function.__globals__.get("__name__", "")))
 
 
-def _contents(value: Any) -> list[Any]:
-    if isinstance(value, Mapping):
-        return list(value.items())
-    if isinstance(value, list | tuple):
-        return [len(value), *value]
-    if isinstance(value, set | frozenset):
-        return sorted(map(_plain_repr, value))
-    if isinstance(value, np.ndarray):
-        cells = value.tolist() if value.dtype.hasobject else _hash(value.tobytes())
-        return [value.shape, str(value.dtype), cells]
-    if isinstance(value, partial):
-        return [value.func, value.args, value.keywords]
-    if isinstance(value, MethodType):
-        return [value.__func__, value.__self__]
-    if isinstance(value, CodeType):
-        return [value.co_code, value.co_consts, value.co_names]
-    if isinstance(value, ModuleType):
-        return [_source(value)]
-    if isinstance(value, FunctionType | type):
-        return [value.__qualname__, *(_definition(value) if is_users(module_of(value)) else ())]
-    if hasattr(value, "__wrapped__"):  # a cached or compiled function
-        return [value.__wrapped__]
-    if hasattr(value, "to_numpy"):  # the repr of a DataFrame leaves rows out
-        return [_plain_repr(value), value.to_numpy()]
-    if isinstance(value, property):
-        return [value.fget]
-    ours_or_theirs = is_users(module_of(value)) or type(value).__module__.startswith("chorelab.")
-    if ours_or_theirs and hasattr(value, "__dict__"):
-        return [type(value), vars(value)]
-    return [_plain_repr(value)]
+def _is_written(method: object) -> bool:
+    """Whether the user wrote it, and not `dataclass` or the like."""
+    return (
+        isinstance(method, FunctionType)
+        and _runs_users_code(method)
+        and "__create_fn__" not in method.__code__.co_qualname
+        and not method.__globals__.get("__name__", "").startswith("namedtuple_")
+    )
 
 
-def _definition(value: FunctionType | type) -> Iterator[Any]:
-    yield _source(module_of(value))
-    if isinstance(value, type):
-        yield value.__bases__
-        yield {name: part for name, part in vars(value).items() if name not in _BOOKKEEPING}
-        return
-    yield from (value.__code__, value.__defaults__, value.__kwdefaults__)
-    for cell in value.__closure__ or ():
-        with suppress(ValueError):  # the variable has no value yet
-            yield cell.cell_contents
-    known = value.__globals__
-    yield {name: known[name] for name in _names(value.__code__) if name in known}
+def _text_of(code: CodeType) -> str | None:
+    """A function's source in a file or a notebook's cell, unless it is lost or in doubt."""
+    if code.co_filename in ("<string>", "<stdin>"):
+        return None
+    linecache.checkcache(code.co_filename)
+    source = "".join(linecache.getlines(code.co_filename))
+    found = _functions_in(source).get((code.co_name, code.co_firstlineno), [])
+    return ast.get_source_segment(source, found[0]) if len(found) == 1 else None
 
 
-def _names(code: CodeType) -> Iterator[str]:
-    yield from code.co_names
-    for constant in code.co_consts:
-        if isinstance(constant, CodeType):
-            yield from _names(constant)
+@lru_cache(maxsize=16)
+def _functions_in(source: str) -> dict[tuple[str, int], list[ast.AST]]:
+    found: dict[tuple[str, int], list[ast.AST]] = {}
+    with suppress(SyntaxError, ValueError):
+        for node in ast.walk(ast.parse(source)):
+            if isinstance(node, ast.FunctionDef | ast.Lambda):
+                first = [*getattr(node, "decorator_list", ()), node][0]
+                found.setdefault((getattr(node, "name", "<lambda>"), first.lineno), []).append(node)
+    return found
 
 
 def _source(module: ModuleType | None) -> str | None:

@@ -5,6 +5,7 @@ import multiprocessing
 import os
 import subprocess
 import sys
+import threading
 from contextlib import closing
 
 import joblib
@@ -76,3 +77,45 @@ print(alone, _can_be_copied())
         b"True",
         b"False",
     ]
+
+
+@pytest.fixture
+def cluster():
+    """A scheduler with one worker, both in this process, over TCP on the loopback address."""
+    distributed = pytest.importorskip("distributed")
+    with distributed.LocalCluster(
+        n_workers=1,
+        threads_per_worker=1,
+        processes=False,
+        host="127.0.0.1",
+        protocol="tcp",
+        dashboard_address="127.0.0.1:0",
+        worker_dashboard_address="127.0.0.1:0",
+        scheduler_kwargs={"dashboard": False},
+    ) as started:
+        yield started
+
+
+def test_a_cluster_says_when_its_last_worker_has_left(cluster, monkeypatch, capsys):
+    monkeypatch.setattr("chorelab.core.cluster._MINUTES_WITHOUT_WORKERS", 0)
+    monkeypatch.setattr("chorelab.core.cluster._SECONDS_BETWEEN_COUNTS", 0.05)
+    address = cluster.scheduler_address
+    assert dict(spread(pow, 2, range(40), scheduler=address)) == {k: 2**k for k in range(40)}
+    with pytest.raises(ZeroDivisionError):
+        list(spread(divmod, 2, [0], scheduler=address))
+    finished = spread(max, 2, itertools.count(), scheduler=address)
+    next(finished)
+    cluster.scale(0)
+    with pytest.raises(ChorelabError, match="last worker has left"):
+        list(finished)
+    assert "for another to join" in capsys.readouterr().err
+
+
+def test_a_worker_with_another_numpy_is_refused(cluster, monkeypatch):
+    def version(package):
+        on_a_worker = threading.current_thread().name.startswith("Dask")
+        return "1.0" if on_a_worker and package == "numpy" else "2.0"
+
+    monkeypatch.setattr("chorelab.core.cluster.version", version)
+    with pytest.raises(InputError, match=r"numpy 1\.0, not 2\.0"):
+        list(spread(pow, 2, [1], scheduler=cluster.scheduler_address))
