@@ -9,7 +9,7 @@ from functools import partial
 from importlib.metadata import version
 from itertools import islice
 from queue import Empty, SimpleQueue
-from time import monotonic
+from time import monotonic, sleep
 from typing import Any
 from uuid import uuid4
 
@@ -34,6 +34,7 @@ def on_a_cluster(
         compute, staff = _with_our_versions(), _Staff(client, scheduler)
         sent: dict[Any, Any] = {}
         done: SimpleQueue[Any] = SimpleQueue()
+        patience = _SECONDS_BETWEEN_COUNTS
         while True:
             room = max(_FEWEST_QUEUED, _QUEUED_A_THREAD * staff.threads()) - len(sent)
             for task in islice(tasks, max(room, 0)):
@@ -43,19 +44,24 @@ def on_a_cluster(
                 future.add_done_callback(done.put)
             if not sent:
                 return
+            if not staff.threads():
+                sleep(_SECONDS_BETWEEN_COUNTS)
+                continue
             try:
                 future = done.get(timeout=_SECONDS_BETWEEN_COUNTS)
             except Empty:
                 continue
             with _as_a_loss():
                 try:
-                    answer, error = future.result(timeout=_CONNECT_SECONDS)
-                except TimeoutError:  # its worker died before we fetched the answer
+                    answer, error = future.result(timeout=patience)
+                except TimeoutError:  # the answer is large, or its worker has just died
+                    patience *= 2
                     done.put(future)
                     continue
             if error is not None:
                 raise error
             future.release()
+            patience = _SECONDS_BETWEEN_COUNTS
             yield sent.pop(future), answer
 
 

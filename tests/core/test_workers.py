@@ -113,7 +113,7 @@ def test_a_cluster_says_when_its_last_worker_has_left(cluster, monkeypatch, caps
 
 def test_a_worker_with_another_numpy_is_refused(cluster, monkeypatch):
     def version(package):
-        on_a_worker = threading.current_thread().name.startswith("Dask")
+        on_a_worker = threading.current_thread() is not threading.main_thread()
         return "1.0" if on_a_worker and package == "numpy" else "2.0"
 
     monkeypatch.setattr("chorelab.core.cluster.version", version)

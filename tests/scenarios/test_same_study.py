@@ -62,7 +62,7 @@ def test_the_first_releases_folder_with_own_code_is_the_same_study(own_study, tm
 
 
 def test_the_fingerprint_is_the_same_on_every_python(own_study):
-    assert PortableFingerprint(make_plan(own_study())).digest().startswith("PINNED")
+    assert PortableFingerprint(make_plan(own_study())).digest().startswith("7fbb8e2a840d8961")
 
 
 def test_another_python_sees_changed_code_and_not_its_own_bytecode(tmp_path):
@@ -101,7 +101,7 @@ def test_a_name_is_rebuilt_as_what_it_meant(own_study, tmp_path):
     cl.run(SMALL.replace(mechanisms="snake"), tmp_path / "ours")
     own_study()
     ours = cl.load_results(tmp_path / "ours")
-    assert type(ours.regenerate(ours.results.iloc[0]).mechanism.mechanism) is cl.Snake
+    assert type(ours.regenerate(ours.results.iloc[0]).mechanism) is cl.Snake
 
 
 def test_another_random_stream_is_not_shown_as_the_saved_instance(tmp_path, cli):

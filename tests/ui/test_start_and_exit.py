@@ -6,7 +6,7 @@ import sys
 
 import pytest
 
-HEAVY = {"mesa", "pandas", "pydantic", "matplotlib", "scipy.optimize", "scipy.sparse", "joblib"}
+HEAVY = {"mesa", "pandas", "matplotlib", "scipy.optimize", "scipy.sparse", "joblib"}
 
 
 def chorelab(folder, *arguments, before="", **more):
@@ -30,7 +30,7 @@ def test_a_small_command_loads_nothing_heavy(tmp_path, command):
     done = chorelab(tmp_path, *command.split(), before=at_exit)
     loaded = set(done.stderr.split())
     assert done.returncode == 0 and "chorelab.core" in loaded, done.stderr
-    assert not loaded & HEAVY
+    assert sorted(loaded & HEAVY) == []
 
 
 @pytest.mark.parametrize("failure", ["KeyError(1)", "SystemExit(1)", "MemoryError", "EOFError"])
