@@ -1,5 +1,9 @@
 from .dynamics import Ending as Ending
-from .equilibria import Equilibria as Equilibria, pure_equilibria as pure_equilibria
+from .equilibria import (
+    Equilibria as Equilibria,
+    Equilibrium as Equilibrium,
+    pure_equilibria as pure_equilibria,
+)
 from .measures import Measures as Measures
 from .model import ChoreModel as ChoreModel
 from .moved import (

@@ -1,14 +1,16 @@
 """Where play starts, who moves when, and how it ends."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Literal, get_args
+from typing import Any, Literal, get_args
 
 import numpy as np
 
 from ..agents.search import Profile
+from ..agents.search.profile import validated_report
+from ..agents.search.spaces import is_confined, space_of
 from ..core.errors import InputError, suggest
-from ..mechanisms.contract.picking import picks_and_owners
+from ..core.instance import Instance
 
 Activation = Literal["fixed", "random", "simultaneous"]
 Start = Literal["truth", "random", "bluff"]
@@ -36,20 +38,65 @@ def one_of(value: str, choices: object, what: str) -> str:
 
 
 def starting_profile(
-    start: str, truthful: Profile, strategic: Sequence[int], rng: np.random.Generator
+    start: Any,
+    truthful: Profile,
+    instance: Instance,
+    strategic: Sequence[int],
+    rng: np.random.Generator,
 ) -> Profile:
     """The first reports. Honest agents tell the truth from the start."""
-    if start == "truth":
+    if not isinstance(start, str):
+        return _given_profile(start, truthful, instance, strategic)
+    if (start := one_of(start, Start, "start")) == "truth":
         return truthful
     mechanism, reports = truthful.mechanism, truthful.reports.copy()
     if start == "random":
+        domain, profile = mechanism.declarations.domain, truthful
         for agent in strategic:
-            reports[agent] = rng.permutation(reports[agent])
-    elif mechanism.order is None:
+            if is_confined(mechanism) and domain is not None and domain.lister is not None:
+                report = space_of(mechanism, instance.costs_of(agent)).nearby(reports[agent], rng)
+            else:
+                report = rng.permutation(reports[agent])
+            profile = profile.with_report(agent, report)
+        return profile
+    if mechanism.picking is None:
         raise InputError(f"The bluff profile needs a picking sequence; {mechanism.name} is none.")
-    else:
-        reports[list(strategic)] = picks_and_owners(mechanism.order, truthful.reports)[0]
+    picks = mechanism.picking.play(truthful.reports)[0].tolist()
+    # A chore with copies stands where it is first picked, and one that is left over comes last.
+    bluff = list(dict.fromkeys([*picks, *range(mechanism.n_chores)]))
+    reports[list(strategic)] = validated_report(mechanism, bluff)
     return Profile(mechanism, reports, truthful.seed)
+
+
+def _given_profile(
+    given: Any, truthful: Profile, instance: Instance, strategic: Sequence[int]
+) -> Profile:
+    """From a report for each agent, or a dict of some; chores go by position or by name."""
+    if not isinstance(given, Mapping):
+        if not hasattr(given, "__len__") or len(given) != instance.n_agents:
+            raise InputError(
+                "The start must be truth, random, bluff, or a report for each of the "
+                f"{instance.n_agents} agents."
+            )
+        given = dict(enumerate(given))
+    profile, positions = truthful, {name: j for j, name in enumerate(instance.chores)}
+
+    def position(chore: Any) -> Any:
+        if isinstance(chore, str) and chore not in positions:
+            raise InputError(f"There is no chore {chore!r}; {suggest(chore, positions)}")
+        return positions[chore] if isinstance(chore, str) else chore
+
+    for key, report in given.items():
+        agent, before = instance.agent_index(key), profile
+        name = instance.agents[agent]
+        try:
+            said = list(map(position, report))
+            profile = profile.with_report(agent, validated_report(profile.mechanism, said))
+        except (InputError, TypeError) as error:
+            raise InputError(f"The first report of {name} is invalid. {error}") from None
+        if profile is not before and agent not in strategic:
+            raise InputError(f"{name} is truthful, so she cannot start from another report.")
+    return profile
 
 
 def equilibrium(rounds: int) -> Ending:

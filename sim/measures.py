@@ -4,24 +4,21 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import NamedTuple
 
-import numpy as np
-
 from ..agents import BestResponse, StrategicAgent
 from ..agents.agent import best_response_of
 from ..agents.search import Profile
 from ..agents.search.dispatch import regret
 from ..agents.search.response import as_observed
-from ..agents.search.sampling import standard_error
-from ..core.allocation import Allocation
-from ..core.arrays import FloatArray
-from ..core.costs import saving
-from ..core.display import Tabular, bracket, number
+from ..core import fairness
+from ..core.display import Tabular, number
 from ..core.instance import Instance
+from ..core.owners import holdings
 from ..core.rankings import swap_distance
-from ..core.seeds import derive_seed
 from ..core.share import Share
-
-_CELLS_AT_ONCE = 2_000_000
+from ..core.share.ratios import mms_ratio, unfairness
+from ..core.vocabulary import vocabulary
+from .named_measures import Measure, measured
+from .prospects import UNDEFINED, Measurement, Prospects
 
 
 class Estimate(NamedTuple):
@@ -29,24 +26,11 @@ class Estimate(NamedTuple):
     standard_error: float
 
 
-class WorstRatio(NamedTuple):
-    """The largest MMS ratio of any agent; under a lottery, an estimate of its expectation.
-
-    `lower` and `upper` differ where a share is not proved.
-    """
-
-    lower: float
-    upper: float
-    standard_error: float | None
-
-    def __str__(self) -> str:
-        return bracket(self.lower, self.upper, self.standard_error)
-
-
 class Measures(Tabular):
     """True costs, regret, envy and fairness under one profile, one entry an agent.
 
-    Each is computed when first asked for. Under a lottery, costs are expected costs.
+    Each is computed when first asked for. Under a lottery, costs are expected costs, and `is_ef1`
+    and its like say whether every draw is so: None if draws are only sampled and none fails.
     """
 
     def __init__(
@@ -58,8 +42,8 @@ class Measures(Tabular):
         draws: int,
     ) -> None:
         self._profile, self._instance, self._players = profile, instance, players
-        self._shares, self._draws = shares, draws
-        self._truth = profile.mechanism.truthful_reports(instance)
+        self._shares, self._prospects = shares, Prospects(profile, instance, draws)
+        self._truth = instance.costs if profile.mechanism.takes_costs else instance.rankings
         self._all_truthful = profile.reports is self._truth
 
     @cached_property
@@ -84,14 +68,29 @@ class Measures(Tabular):
         pairs = zip(self._players, self.best_responses, strict=True)
         return tuple(regret(self._profile, best, p.costs, p.budget) for p, best in pairs)
 
+    @property
+    def incentive_ratios(self) -> tuple[float | None, ...]:
+        """How many times better than the truth her best response is; None for mixed items."""
+        return tuple(best.incentive_ratio for best in self.best_responses)
+
+    @property
+    def is_equilibrium(self) -> bool | None:
+        """Whether no strategic agent can gain; None if a search found nothing but is not exact."""
+        movers = [player.index for player in self._players if player.is_strategic]
+        if any(self.regrets[i] > 0 for i in movers):
+            return False
+        return all(self.best_responses[i].exact for i in movers) or None
+
     @cached_property
     def gains(self) -> tuple[float, ...]:
         """What her report saves her over the truth, the others' being fixed; may be negative."""
-        truths = (self._profile.with_report(p.index, p.truthful_report) for p in self._players)
-        if_truthful = (
-            t.outcome.cost(p.index, p.costs) for t, p in zip(truths, self._players, strict=True)
+        now = self._profile
+        return tuple(
+            now.with_report(p.index, p.truthful_report).outcome.saving_with(
+                now.outcome, p.index, p.costs
+            )
+            for p in self._players
         )
-        return tuple(map(saving, if_truthful, self.costs))
 
     @property
     def social_cost(self) -> float:
@@ -100,12 +99,11 @@ class Measures(Tabular):
     @cached_property
     def envy(self) -> tuple[float, ...]:
         """Under a lottery, this compares expected costs before the draw."""
-        outcome = self._profile.outcome
-        if outcome.chances is None:
-            return Allocation(self._instance, outcome.owners).envy
-        # einsum, because a threaded BLAS would round differently from one machine to the next.
-        cheapest = np.einsum("ij,kj->ik", self._instance.costs, outcome.chances).min(axis=1)
-        return tuple(map(saving, self.costs, cheapest.tolist()))
+        instance, outcome = self._instance, self._profile.outcome
+        if outcome.owners is not None:
+            return fairness.envy(instance, holdings(outcome.owners, instance.n_agents))
+        assert outcome.chances is not None
+        return fairness.envy(instance, outcome.chances, outcome.tolerance)
 
     @cached_property
     def distances(self) -> tuple[int, ...]:
@@ -117,40 +115,94 @@ class Measures(Tabular):
             return tuple(int((r != true).sum()) for r, true in pairs)
         return tuple(0 if (r == true).all() else swap_distance(r, true) for r, true in pairs)
 
+    @property
+    def worst_ratio(self) -> Measurement:
+        """The largest MMS ratio of any agent, or under a lottery its expectation.
+
+        It may be infinite for goods, and is not defined for mixed items.
+        """
+        return UNDEFINED if self._instance.rules.items == "mixed" else self._worst
+
+    @property
+    def worst_excess(self) -> Measurement:
+        """What mixed items have in place of that: the largest cost minus share."""
+        return self._worst if self._instance.rules.items == "mixed" else UNDEFINED
+
+    @property
+    def is_ef1(self) -> bool | None:
+        return self._always("is_ef1")
+
+    @property
+    def is_efx(self) -> bool | None:
+        return self._always("is_efx")
+
+    @property
+    def is_prop1(self) -> bool | None:
+        return self._always("is_prop1")
+
+    @property
+    def is_pareto_optimal(self) -> bool | None:
+        """None also if the search for a better allocation ends undecided."""
+        return self._always("is_pareto_optimal")
+
+    def measure(self, measure: Measure) -> Measurement:
+        """A built-in measure by name, or a function of an `Allocation`.
+
+        Under a lottery this is its expectation, which for a yes or no is the chance of a yes.
+
+        >>> model = ChoreModel("uniform-random", Instance([[1, 1], [1, 1]]))
+        >>> round(model.truthful.measure("ef1").lower, 1)
+        0.5
+        """
+        return measured(measure, self._prospects)
+
     @cached_property
-    def worst_ratio(self) -> WorstRatio:
-        randomized, shares = self._profile.mechanism.randomized, self._shares
-        paid = self._drawn_costs(self._draws) if randomized else np.array([self.costs], dtype=float)
-        # A share of 0 means that all her costs are 0, and so is her ratio.
-        lower = (paid / [share.upper or 1 for share in shares]).max(axis=1)
-        upper = (paid / [share.lower or 1 for share in shares]).max(axis=1)
-        error = standard_error(lower) if randomized else None
-        return WorstRatio(float(lower.mean()), float(upper.mean()), error)
+    def _worst(self) -> Measurement:
+        if not self._profile.mechanism.randomized:
+            lowers, uppers = zip(*map(mms_ratio, self.costs, self._shares), strict=True)
+            return Measurement(float(max(lowers)), float(max(uppers)), None)
+        ends = unfairness(self._prospects.costs(), self._shares, self._instance.rules.items)
+        return self._prospects.mean(*(end.T.copy().max(axis=0) for end in ends))
+
+    def _always(self, verdict: str) -> bool | None:
+        proved = self._prospects.listed is not None
+        for allocation in self._prospects.allocations[0]:
+            if (holds := getattr(allocation, verdict)) is not None and not holds:
+                return False
+            proved &= holds is not None
+        return proved or None
 
     def _table(self) -> tuple[str, Sequence[str], Sequence[Sequence[str]]]:
+        words = vocabulary(self._instance.rules.items)
         rows = [
             [
                 player.name,
                 player.behaviour.name,
-                number(self.costs[i]),
+                words.amount(self.costs[i]),
                 self.best_responses[i].qualified(self.regrets[i]),
                 number(self.envy[i]),
                 str(self.distances[i]),
             ]
             for i, player in enumerate(self._players)
         ]
-        title = f"Social cost {number(self.social_cost)}, worst MMS ratio {self.worst_ratio}."
-        return title, ["agent", "behaviour", "cost", "regret", "envy", "distance"], rows
+        total = f"{words.total.capitalize()} {words.amount(self.social_cost)}"
+        title = f"{total}, {unfairness_name(self._shares[0])} {self._worst}."
+        return title, ["agent", "behaviour", words.measure, "regret", "envy", "distance"], rows
 
-    def _drawn_costs(self, draws: int) -> FloatArray:
-        """What each agent pays, one row a draw."""
-        n, m = self._instance.costs.shape
-        rng = np.random.default_rng(derive_seed(self._profile.seed, "ratio"))
-        batch, batches = max(1, _CELLS_AT_ONCE // (n + m)), []
-        for done in range(0, draws, batch):
-            count = min(batch, draws - done)
-            owners = self._profile.mechanism.draws(self._profile.reports, rng, count)
-            cells = (owners + n * np.arange(count)[:, None]).ravel()
-            weights = self._instance.costs[owners, np.arange(m)].ravel()
-            batches.append(np.bincount(cells, weights, count * n).reshape(count, n))
-        return np.concatenate(batches)
+
+def unfairness_name(share: Share) -> str:
+    """What the worst ratio, or the worst excess, is called under these rules."""
+    if share.items == "mixed":
+        return f"worst shortfall from the {share.name}"
+    return "worst MMS ratio" if share.kind == "maximin" else f"worst ratio to the {share.name}"
+
+
+def worst_of(measures: Measures) -> Measurement:
+    """Whichever of the two is defined."""
+    return measures._worst
+
+
+def savings(before: Measures, after: Measures) -> list[float]:
+    """What each agent pays less under `after`, judged on the chores that change hands."""
+    one, other = before._profile.outcome, after._profile.outcome
+    return [one.saving_with(other, player.index, player.costs) for player in before._players]

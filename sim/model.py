@@ -1,20 +1,22 @@
 """The Mesa model: agents report, the mechanism allocates, and an observer measures."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from typing import Any
 
 import mesa
 import numpy as np
+from mesa.datacollection import DataCollector
 
 from ..agents import Budget, StrategicAgent
 from ..agents.agent import give_samples, next_report
-from ..agents.beliefs import costs_on_samples, draw_profiles, validated_belief
+from ..agents.beliefs import draw_profiles, gains_on_samples, validated_belief
 from ..agents.registry import BehaviourLike, fresh_behaviour
 from ..agents.search import DEFAULT_BUDGET, Profile
 from ..agents.search.sampling import standard_error
 from ..core.allocation import Allocation
 from ..core.arrays import Array
-from ..core.costs import saving
 from ..core.errors import InputError
 from ..core.instance import Instance, as_instance
 from ..core.limits import whole_number
@@ -23,8 +25,10 @@ from ..core.share import Share, maximin_shares
 from ..mechanisms.contract.base import MechanismLike
 from ..mechanisms.guard.guarded import GuardedMechanism, guard_for
 from . import dynamics
+from .batches import DEFAULT_SEED, is_in_a_batch, root_seed
 from .dynamics import Activation, Ending, Start
-from .measures import Estimate, Measures
+from .measures import Estimate, Measures, savings, worst_of
+from .named_measures import MeasuresLike, named_measures
 from .reporters import new_collector
 
 DEFAULT_SHARE_STEPS = 10_000_000
@@ -35,9 +39,13 @@ _FRESH_SAMPLES = 200
 class ChoreModel(mesa.Model):
     """Agents who share chores through a mechanism. A step is one round of play.
 
-    `behaviours` is one behaviour for all, or one an agent. `shares` saves computing the maximin
-    shares again, and `draws` is the sample behind a lottery's worst MMS ratio. `truthful` holds
-    the measures of truthful play, and `current` those of the latest reports.
+    `behaviours` is one behaviour for all, or one an agent. `start` names the first reports, or
+    gives them. `truthful` holds the measures of truthful play, and `current` those of the latest
+    reports. The DataCollector also records the `measures`, and nothing if `collect` is false.
+
+    `seed` and `rng` are one argument under Mesa's two names; None draws a fresh seed, which
+    `model.seed` then holds. `shares` saves computing the shares again, and `draws` is the sample
+    behind a lottery's worst MMS ratio.
 
     >>> model = ChoreModel("round-robin", Instance([[1, 2, 3, 4], [3, 2, 4, 1]]))
     >>> [lie.gain for lie in model.truthful.best_responses]
@@ -55,20 +63,25 @@ class ChoreModel(mesa.Model):
         behaviours: BehaviourLike | Sequence[BehaviourLike] = "best-responder",
         *,
         activation: Activation = "fixed",
-        start: Start = "truth",
+        start: Start | Sequence[Any] | Mapping[Any, Any] | Array = "truth",
         max_rounds: int = 100,
-        seed: int = 0,
+        seed: Any = DEFAULT_SEED,
         budget: Budget = DEFAULT_BUDGET,
         shares: Sequence[Share] | None = None,
         draws: int = DEFAULT_DRAWS,
+        rng: Any = None,
+        measures: MeasuresLike = (),
+        collect: bool = True,
     ) -> None:
-        super().__init__(rng=whole_number(seed, "The seed"))
+        self.seed = seed = root_seed(seed, rng)
+        super().__init__(rng=seed)
         self.instance = instance = as_instance(instance)
         self._mechanism = guard_for(mechanism, instance)
         self.mechanism = self._mechanism.mechanism
         self.activation = dynamics.one_of(activation, Activation, "activation")
         self.max_rounds = whole_number(max_rounds, "The number of rounds", 1)
-        self._root_seed, self._draws = int(seed), whole_number(draws, "The number of draws", 2)
+        self._draws = whole_number(draws, "The number of draws", 2)
+        self._measures, self._collects = named_measures(measures) if measures else {}, collect
         self.shares = tuple(shares or maximin_shares(instance, steps=DEFAULT_SHARE_STEPS))
         if len(self.shares) != instance.n_agents:
             raise InputError(f"There are {len(self.shares)} shares for {instance.n_agents} agents.")
@@ -78,20 +91,26 @@ class ChoreModel(mesa.Model):
 
         self._profile = Profile(self._mechanism, self._mechanism.truthful_reports(instance), seed)
         self.truthful = self.current = self._measure(self._profile)
-        start_at = dynamics.one_of(start, Start, "start")
-        self._move_to(dynamics.starting_profile(start_at, self._profile, self.strategic, self.rng))
+        first = dynamics.starting_profile(start, self._profile, instance, self.strategic, self.rng)
+        self._move_to(first)
         self.round = 0
-        self._history = [self.current.reports]
-        self.datacollector = new_collector()
-        # Mesa 3.5 would turn a mechanism's fault in the first collection into a RuntimeError.
-        _ = self.social_cost_ratio, self.current.worst_ratio
-        self.datacollector.collect(self)
+        self._history: list[dynamics.Reports] = []
+        if collect:
+            # Mesa 3.5 would turn a fault in the first collection into a RuntimeError.
+            now, collector = self.current, self.datacollector
+            _ = self.social_cost_ratio, worst_of(now), [*map(now.measure, self._measures.values())]
+            collector.collect(self)
+
+    @cached_property
+    def datacollector(self) -> DataCollector:
+        return new_collector(self._measures)
 
     def step(self) -> None:
         """Let every strategic agent choose once. After play has ended, this does nothing."""
         if self.ending is not None:
             return
         movers, profile = self._movers, self._profile
+        self._history.append(self.current.reports)
         if self.activation == "random":  # from `rng`, whose stream is the same on every Mesa
             movers = [movers[i] for i in self.rng.permutation(len(movers))]
         for player in movers:
@@ -103,10 +122,12 @@ class ChoreModel(mesa.Model):
         self._move_to(profile)
         self.round += 1
         self._tell_outcomes()
-        self.datacollector.collect(self)
+        if self._collects:
+            self.datacollector.collect(self)
         self.ending = self._judge()
-        self._history.append(self.current.reports)
         self.running = self.ending is None
+        if not self.running and is_in_a_batch():
+            self.steps += 1  # Mesa 3.3 reports the step before the last, and would miss this round
 
     def play(self) -> Ending:
         """Step until play ends, and say how."""
@@ -117,20 +138,25 @@ class ChoreModel(mesa.Model):
     @property
     def allocation(self) -> Allocation:
         """The allocation of the current reports; under a lottery, this round's draw."""
-        rng = np.random.default_rng(derive_seed(self._root_seed, "round", self.round))
+        rng = np.random.default_rng(derive_seed(self.seed, "round", self.round))
         return Allocation(self.instance, self._mechanism.owners(self._profile.reports, rng))
 
     @property
     def social_cost_ratio(self) -> float:
-        """The social cost over that of truthful play; 1 if both are 0."""
+        """The social cost over that of truthful play; 1 if both are 0, and NaN for mixed items.
+
+        For goods this is a ratio of total values, so there it is a loss if it is below 1.
+        """
         now, truthful = self.current.social_cost, self.truthful.social_cost
-        return now / truthful if truthful else (math.inf if now else 1.0)
+        if self.instance.rules.items == "mixed":
+            return math.nan
+        return abs(now / truthful) if truthful else (math.inf if now else 1.0)
 
     @property
     def honest_loss(self) -> float:
         """What the honest agents together pay above their cost under truthful play."""
-        honest = (player.index for player in self.players if not player.is_strategic)
-        return sum(saving(self.current.costs[i], self.truthful.costs[i]) for i in honest)
+        losses = savings(self.current, self.truthful)
+        return sum(losses[player.index] for player in self.players if not player.is_strategic)
 
     def expected_gain(self, agent: int | str) -> Estimate | None:
         """What a believer's report saves her on fresh samples from her belief; may be negative."""
@@ -138,12 +164,9 @@ class ChoreModel(mesa.Model):
         if player.behaviour.belief is None:
             return None
         samples = self._sample_belief(player, max(_FRESH_SAMPLES, player.behaviour.samples), "test")
-        seed = derive_seed(self._root_seed, "test draws", player.index)
-        truthful, reported = (
-            costs_on_samples(self._mechanism, samples, player.index, player.costs, report, seed)
-            for report in (player.truthful_report, self._profile.reports[player.index])
-        )
-        gains = np.array(list(map(saving, truthful, reported)))
+        seed = derive_seed(self.seed, "test draws", player.index)
+        i, report = player.index, self._profile.reports[player.index]
+        gains = gains_on_samples(self._mechanism, samples, i, player.costs, report, seed)
         return Estimate(float(gains.mean()), standard_error(gains))
 
     def __repr__(self) -> str:
@@ -157,9 +180,9 @@ class ChoreModel(mesa.Model):
         predictable = all(player.behaviour.deterministic for player in self._movers)
         if not predictable and self.round < self.max_rounds:
             return None  # a learner may leave an equilibrium as she came, by chance
-        could_gain = sum(now.regrets[i] > 0 for i in movers)
-        if not could_gain and all(now.best_responses[i].exact for i in movers):
+        if now.is_equilibrium:
             return dynamics.equilibrium(self.round)
+        could_gain = sum(now.regrets[i] > 0 for i in movers)
         if predictable and now.reports == self._history[-1]:
             return dynamics.round_limit(self.round, True, could_gain)
         if predictable and self.activation != "random" and now.reports in self._history:
@@ -176,7 +199,7 @@ class ChoreModel(mesa.Model):
                 player.behaviour.observe(allocation.bundles[i], allocation.costs[i])
 
     def _sample_belief(self, player: StrategicAgent, count: int, use: str) -> Array:
-        rng = np.random.default_rng(derive_seed(self._root_seed, use, player.index))
+        rng = np.random.default_rng(derive_seed(self.seed, use, player.index))
         truth = self._mechanism.truthful_reports(self.instance)
         belief = validated_belief(player.behaviour.belief)
         return draw_profiles(belief, self._mechanism, truth, count, rng)
@@ -196,7 +219,7 @@ class ChoreModel(mesa.Model):
             behaviours = [behaviours] * len(names)
         if len(behaviours) != len(names):
             raise InputError(f"There are {len(behaviours)} behaviours for {len(names)} agents.")
-        common = {"mechanism": self._mechanism, "budget": budget, "seed": self._root_seed}
+        common = {"mechanism": self._mechanism, "budget": budget, "seed": self.seed}
         players = tuple(
             StrategicAgent(self, i, name, self.instance.costs_of(i), fresh_behaviour(b), **common)
             for i, (name, b) in enumerate(zip(names, behaviours, strict=True))

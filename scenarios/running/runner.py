@@ -6,8 +6,8 @@ from contextlib import closing
 from typing import Any
 
 from ...core.errors import InputError
-from ...core.limits import whole_number
 from ...core.storage import PathLike, atomic_writer, write_atomically
+from ...core.workers import check_workers
 from ...files import write_instance
 from ...mechanisms.guard.guarded import guard
 from ..results.folder import ResultFolder
@@ -42,8 +42,7 @@ def run(
     >>> run("paper-example").summary.set_index("mechanism").max_gain["round-robin"].item()
     2.0
     """
-    if whole_number(jobs, "The number of jobs", 1) > 1 and scheduler is not None:
-        raise InputError("Give either jobs or a scheduler, not both.")
+    check_workers(jobs, scheduler)
     plan = _planned(scenario, seed)
     if out is not None:
         _run_into(ResultFolder(out), plan, jobs, scheduler, overwrite, progress)
@@ -91,13 +90,7 @@ def _compute_missing(
     total = plan.instances * len(plan.sizes)
     done = total - sum(piece.stop - piece.start for piece in missing)
     progress(done, total)
-    if scheduler is not None:
-        finished = workers.on_a_cluster(plan, iter(missing), scheduler)
-    elif min(jobs, len(missing)) > 1:
-        finished = workers.in_processes(plan, iter(missing), min(jobs, len(missing)))
-    else:
-        finished = workers.in_this_process(plan, iter(missing))
-    with closing(finished):
+    with closing(workers.computed(plan, iter(missing), jobs, scheduler)) as finished:
         for piece, content in finished:
             folder.save_piece(piece, content)
             done += piece.stop - piece.start
