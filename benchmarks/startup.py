@@ -1,9 +1,11 @@
 """How long commands take on a small input, with the cache of kernels filled and empty."""
 
+import os
 import tempfile
 from collections.abc import Callable
 from pathlib import Path
 from statistics import median
+from unittest.mock import patch
 
 from .measuring import Usage, baseline, duration, on_baseline, python, row, table
 
@@ -23,8 +25,11 @@ Runner = Callable[..., Usage | None]
 
 def main() -> None:
     runners: dict[str, Runner] = {"now": python} | ({"baseline": on_baseline} if baseline() else {})
-    with tempfile.TemporaryDirectory() as name:
+    with tempfile.TemporaryDirectory() as name, patch.dict(os.environ):
         folder = Path(name)
+        # An installed copy has its bytecode, so keep that even where the environment forbids it.
+        if os.environ.pop("PYTHONDONTWRITEBYTECODE", None):
+            os.environ["PYTHONPYCACHEPREFIX"] = str(folder / "bytecode")
         (folder / "costs.csv").write_text(COSTS)
         (folder / "bare.py").write_text(BARE_SCRIPT)
         commands = {
@@ -62,6 +67,7 @@ def _first_runs(commands: dict[str, tuple], runners: dict[str, Runner]) -> None:
     for name, command in commands.items():
         cells = []
         for run in runners.values():
+            _seconds(run, command)  # for the bytecode
             with tempfile.TemporaryDirectory() as empty:
                 cells.append(duration(_seconds(run, command, NUMBA_CACHE_DIR=empty)))
         row(f"`{name}`", *cells)

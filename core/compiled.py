@@ -9,11 +9,10 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 from numba import types
-from numba.core import config
 from numba.core.dispatcher import OmittedArg
 from numba.core.registry import CPUDispatcher
 
-from .kernel_cache import KernelCache
+from .kernel_cache import KernelCache, config
 from .stopping import run_stoppable, stop_flag, stop_requested
 
 __all__ = ["kernel", "lazy_kernel", "run_stoppable", "stop_flag", "stop_requested"]
@@ -75,7 +74,7 @@ class _Kernel(CPUDispatcher):
         if self._tiny_calls_left > 0 and all(getattr(a, "size", 0) <= _TINY_CELLS for a in args):
             self._tiny_calls_left -= 1
             return self._interpreted
-        return super()._compile_for_args(*args, **kws)
+        return cast(Any, super())._compile_for_args(*args, **kws)
 
     def _interpreted(self, *args: Any) -> Any:
         given = [a.value if isinstance(a, OmittedArg) else a for a in args]

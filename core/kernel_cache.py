@@ -20,13 +20,13 @@ from uuid import uuid4
 import llvmlite.binding
 import numba
 import numpy as np
-from numba.core import config
 from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
-from numba.core.runtime import rtsys
+from numba.core.runtime.nrt import rtsys
 from numba.core.serialize import dumps
 from numba.misc.appdirs import AppDirs
 
+config: Any = numba.config  # its names appear only at run time
 _PACKAGE = __name__.partition(".")[0]
 _KEPT_SECONDS = 7 * 24 * 3600
 _PLAIN = (bool, int, float, complex, str, bytes, type(None), np.generic, np.dtype)

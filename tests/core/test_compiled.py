@@ -105,3 +105,28 @@ def test_a_lazy_kernel_compiles_only_for_large_or_many_inputs():
 
 def test_a_kernel_travels_by_name():
     assert pickle.loads(cloudpickle.dumps(picks_and_owners)) is picks_and_owners
+
+
+@pytest.mark.slow
+def test_lazy_kernels_answer_alike_in_python_and_compiled(tmp_path):
+    script = """
+import sys
+import numpy as np
+from chorelab.core import compiled
+compiled._TINY_CALLS = int(sys.argv[1])
+import chorelab as cl
+
+rng = np.random.default_rng(0)
+for trial in range(240):
+    n, m = rng.integers(2, 5), rng.integers(2, 9)
+    whole, fractions = rng.integers(0, [4, 1000, 2**50][trial % 3], (n, m)), rng.random((n, m))
+    instance = cl.Instance((whole if trial % 4 else fractions) * (1 if trial % 5 else -1))
+    lie = cl.best_response("round-robin", instance, trial % int(n))
+    share = cl.share_of(instance, 0)
+    print(lie.best_cost, lie.exact, list(lie.report), share.lower, share.upper, share.partition)
+"""
+    interpreted, compiled = (
+        subprocess.check_output([sys.executable, "-c", script, calls], cwd=tmp_path, text=True)
+        for calls in ("1000000", "0")
+    )
+    assert interpreted == compiled and interpreted.count("\n") == 240
