@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from ...core.arrays import Array, IntArray
-from ...core.compiled import kernel, run_stoppable, stop_flag
+from ...core.compiled import lazy_kernel, run_stoppable, stop_flag
 from ...core.rankings import is_tie_break, tie_levels
 from .found import Found
 from .picking_bundles import MOST_PICKS, cheapest_by_deadlines
@@ -140,7 +140,7 @@ def best_picking_report(
     return Found(report, exact, gain_upper)
 
 
-@kernel
+@lazy_kernel
 def _report_for(
     order: IntArray, rankings: IntArray, agent: int, place: IntArray, bundle: Array
 ) -> IntArray:

@@ -10,7 +10,7 @@ today's deadlines bound every bundle below; and it displaces only a short chain 
 import numpy as np
 
 from ...core.arrays import Array, IntArray
-from ...core.compiled import kernel, stop_requested
+from ...core.compiled import kernel, lazy_kernel, stop_requested
 
 MOST_PICKS = 62
 """Her free turns are the bits of one integer."""
@@ -19,7 +19,7 @@ NEVER = 2**63 - 1
 _OPEN, _HERS, _RULED_OUT = range(3)
 
 
-@kernel
+@lazy_kernel
 def cheapest_by_deadlines(
     order: IntArray,
     rankings: IntArray,

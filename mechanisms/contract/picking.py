@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ...core.arrays import IntArray
-from ...core.compiled import kernel
+from ...core.compiled import lazy_kernel
 from ...core.errors import InputError
 from ...core.owners import owners_of_holdings
 from ...core.rankings import validated_rankings
@@ -18,7 +18,7 @@ from .passing_rules import with_rules
 from .turns import Turns
 
 
-@kernel
+@lazy_kernel
 def picks_and_owners(order: IntArray, rankings: IntArray) -> tuple[IntArray, IntArray]:
     """The chore taken at each turn, and the owner of each chore. Checks no argument."""
     n_agents, n_chores = rankings.shape
