@@ -7,6 +7,8 @@ from fractions import Fraction
 from functools import cache, partial
 from typing import Any
 
+import numpy as np
+
 from ...core.display import listing
 from ...core.errors import InputError
 from ...core.rules import Rules
@@ -16,13 +18,16 @@ from ...mechanisms.contract.declarations import symmetries_named
 from ...mechanisms.contract.domain import DomainLike, as_domain
 from ...mechanisms.guard.guarded import GuardedMechanism, guard
 from .budget import LARGEST_ANALYSED, Deadline, check_within
-from .cases import case_for, settle
-from .places import Sighting, by_structure, worst_only
+from .cases import Case, case_for, settle
+from .places import Sighting, by_structure, declared_places, is_heavier, worst_only
+from .relaxation import Ranks
 from .result import AgentBound, Bound
 from .survey import MOST_PROFILES, Key, Seen, Survey
 from .worst_costs import load_solvers
 
 _MOST_CASES_SEARCHED = 20
+# Where a mechanism declares its places, only a table of so many profiles is worth the wait.
+_BESIDE_DECLARED = 20_000
 
 
 def bound(
@@ -64,29 +69,36 @@ def bound(
     guarded.vet()
     load_solvers()
     deadline, case_of = Deadline(time_limit), cache(partial(case_for, guarded))
-    remarks = (
-        [] if domain is None else [f"It is for the {vocabulary(items).measure}s {domain} only."]
-    )
+    remarks = [f"It is for the {vocabulary(items).measure}s {domain} only."] * bool(domain)
     remarks += ["It holds on every draw."] * guarded.randomized
-    survey, complete = None, True
+    survey = ceilings = None
     if domain is None and (found := by_structure(guarded)) is not None:
         seen: Seen = [{(None, one.ranks): one for one in own} for own in found]
     else:
         survey, seen = Survey(guarded, domain, assumed), [{} for _ in range(n)]
-        if complete := survey.count_profiles() <= MOST_PROFILES:
-            complete = survey.tabulate(seen, deadline.part(0.85), jobs, scheduler)
+        declared = None if domain else declared_places(guarded)
+        in_reach = survey.count_profiles() <= (_BESIDE_DECLARED if declared else MOST_PROFILES)
+        complete = in_reach and survey.tabulate(seen, deadline.part(0.85), jobs, scheduler)
         if not complete:
             survey.search(seen, deadline.part(0.6), lambda key: case_of(key).lower)
+            ceilings = [case_of((None, ranks)) for ranks in declared or ()]
+        if declared:
+            _hold_to(declared, seen, guarded)
         seen = [_worth_solving(own, items, complete, case_of) for own in seen]
-        remarks += _remarks(survey, complete)
-    settle(list({key: case_of(key) for own in seen for key in own}.values()), deadline)
-    agents = tuple(
-        _result(guarded, survey, i, own, case_of, complete) for i, own in enumerate(seen)
+        remarks += _remarks(survey, in_reach, ceilings)
+    settle(
+        list(dict.fromkeys([*(case_of(key) for own in seen for key in own), *(ceilings or ())])),
+        deadline,
     )
-    result = Bound(guarded.mechanism, n, m, agents, items, tuple(remarks))
-    return (
-        result if result.exact or guarded.guarantee is None else _beside(result, guarded.guarantee)
-    )
+    agents = (_result(guarded, survey, i, own, case_of, ceilings) for i, own in enumerate(seen))
+    return _beside(Bound(guarded.mechanism, n, m, tuple(agents), items, tuple(remarks)), guarded)
+
+
+def _hold_to(declared: list[Ranks], seen: Seen, guarded: GuardedMechanism) -> None:
+    for one in (one for own in seen for one in own.values() if one.types is not None):
+        if not any(is_heavier(ranks, one.ranks) for ranks in declared):
+            fault = f"gave the places {one.ranks}, which are worse than its possible_places"
+            guarded.blame(fault, np.asarray(one.types))
 
 
 def _worth_solving(
@@ -108,18 +120,19 @@ def _result(
     agent: int,
     own: dict[Key, Sighting],
     case_of: Any,
-    complete: bool,
+    ceilings: list[Case] | None,
 ) -> AgentBound:
+    """Unless all her places were seen, `ceilings` are those that it declares, which may be none."""
     n, m, is_goods = guarded.n_agents, guarded.n_chores, guarded.rules.items == "goods"
     key = max(own, key=lambda key: case_of(key).lower)
     case, sighting, types = case_of(key), own[key], own[key].types
     highest = max(map(case_of, own), key=lambda case: case.upper)
     upper, proof = highest.upper, highest.proof
-    if not complete:  # all chores together cost at most n shares, but she may get no good at all
-        upper, proof = (
-            (math.inf if m >= n else Fraction(0)) if is_goods else Fraction(min(n, m)),
-            "trivial",
-        )
+    if ceilings:
+        upper, proof = max(ceiling.upper for ceiling in ceilings), "declaration"
+    elif ceilings is not None:  # all chores cost at most n shares, but she may get no good at all
+        no_good = math.inf if m >= n else Fraction(0)
+        upper, proof = no_good if is_goods else Fraction(min(n, m)), "trivial"
     reports = types if survey is None or types is None else survey.reports(types)
     if survey is not None and reports is not None and not survey.replays(agent, sighting):
         also = f", or is not {listing(survey.symmetries)}" * bool(survey.symmetries)
@@ -136,8 +149,8 @@ def _as_rows(table: Any) -> Any:
     return None if table is None else tuple(map(tuple, table.tolist()))
 
 
-def _remarks(survey: Survey, complete: bool) -> list[str]:
-    guarded, remarks = survey.guarded, []
+def _remarks(survey: Survey, in_reach: bool, ceilings: list[Case] | None) -> list[str]:
+    guarded, remarks, complete = survey.guarded, [], ceilings is None
     if fixed := guarded.declarations.parameters:
         remarks.append(f"Its parameters were {listing(f'{k}={v!r}' for k, v in fixed.items())}.")
     if guarded.may_return_chores:
@@ -154,15 +167,16 @@ def _remarks(survey: Survey, complete: bool) -> list[str]:
     if survey.why_sampled:
         remarks.append(f"The lower end is from sampled draws, as {survey.why_sampled}.")
     elif not complete:
-        too_large = survey.count_profiles() > MOST_PROFILES
-        why = "there are too many profiles for a table" if too_large else "time ran out for a table"
+        why = "time ran out for a table" if in_reach else "there are too many profiles for a table"
         remarks.append(f"The lower end is from a search, as {why}.")
+    if ceilings:
+        remarks.append("The upper end rests on the places that it declares, as samples agreed.")
     return remarks
 
 
-def _beside(result: Bound, guarantee: Fraction) -> Bound:
+def _beside(result: Bound, guarded: GuardedMechanism) -> Bound:
     """What a mechanism states is no proof, so it is shown and not made an end."""
-    if result.upper <= guarantee:
+    if (guarantee := guarded.guarantee) is None or result.upper <= guarantee:
         return result
     verdict = "is false" if result.lower > guarantee else "nothing that was found exceeds"
     remark = f"It states a guarantee of {guarantee}, which {verdict}."

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.arrays import Array, IntArray
+from ...core.errors import MechanismError
 from ...mechanisms.guard.guarded import GuardedMechanism
 from .relaxation import Ranks, ranks_by_agent
 
@@ -31,12 +32,25 @@ def weightiest_first(rankings: Array, items: str) -> Array:
     return rankings if items == "goods" else rankings[..., ::-1]
 
 
+def is_heavier(ranks: Ranks, other: Ranks) -> bool:
+    """Whether the first weighs at least as much under all costs."""
+    return len(ranks) >= len(other) and all(a <= b for a, b in zip(ranks, other, strict=False))
+
+
+def declared_places(guarded: GuardedMechanism) -> list[Ranks] | None:
+    """The worst places for chores, if the mechanism says which they are."""
+    stated, m = guarded.declarations.possible_places, guarded.n_chores
+    listed = stated(guarded.n_agents, m) if stated and guarded.rules.items == "chores" else None
+    if listed is None:
+        return None
+    places = [Sighting(tuple(sorted(map(int, set(ranks))))) for ranks in listed]
+    if not places or any(not 1 <= rank <= m for one in places for rank in one.ranks):
+        raise MechanismError(f"The possible places of {guarded.name} must run from 1 to {m}.")
+    return [one.ranks for one in worst_only(places, "chores")]
+
+
 def worst_only(sightings: Sequence[Sighting], items: str) -> list[Sighting]:
     """Without those that are under all costs at least as good for her as another."""
-
-    def is_heavier(ranks: Ranks, other: Ranks) -> bool:
-        return len(ranks) >= len(other) and all(a <= b for a, b in zip(ranks, other, strict=False))
-
     kept: list[Sighting] = []
     is_goods = items == "goods"
     for one in sorted(sightings, key=lambda s: (-len(s.ranks), s.ranks), reverse=is_goods):

@@ -27,7 +27,7 @@ class AgentBound:
 
     `costs`, in the order of the ranks, split into bundles of at most `share`, which gives her the
     ratio `lower`. For goods rank 1 is the most valuable, and both are negative. `proof` is the
-    argument for `upper`: "formula", "relaxation", "search", "table", or "trivial".
+    argument for `upper`: "formula", "relaxation", "search", "table", "declaration" or "trivial".
 
     She gets those ranks when all rank alike, or else with `reports`; under a lottery, on one draw.
     """

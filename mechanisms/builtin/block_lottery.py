@@ -47,6 +47,9 @@ class BlockLottery(Mechanism, takes="rankings", randomized=True):
     def position_weights(self, n_agents: int, n_chores: int) -> FloatArray:
         return np.zeros(n_chores)
 
+    def possible_places(self, n_agents: int, n_chores: int) -> list[tuple[int, ...]]:
+        return [tuple(range(1, n_chores + 1, n_agents))]
+
     def guarantee(
         self, n_agents: int, n_chores: int, rules: SizedRules | None = None
     ) -> Fraction | None:

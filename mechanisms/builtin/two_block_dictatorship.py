@@ -14,8 +14,8 @@ def _at_most_two_chores_each(n_agents: int, n_chores: int) -> bool:
 class TwoBlockDictatorship(ComposedMechanism, sizes=_at_most_two_chores_each):
     """For m ≤ 2n: the first n chores are picked in the order 1…n, and the other k in the order k…1.
 
-    Nobody picks twice from one block, so it is strategyproof; but it is not neutral. At 3 × 6 its
-    MMS ratio is 3/2, where ConsecutivePick's best quotas have 2.
+    Nobody picks twice from one block, so it is strategyproof; but it is not neutral. Its MMS
+    ratio is at most 3/2, where at 3 × 6 ConsecutivePick's best quotas have 2.
 
     >>> TwoBlockDictatorship().allocate([[0, 1, 2, 3], [0, 1, 2, 3]]).tolist()
     [0, 1, 1, 0]
@@ -30,5 +30,5 @@ class TwoBlockDictatorship(ComposedMechanism, sizes=_at_most_two_chores_each):
         return [Part(PickingSequence(first), first), *second]
 
     def guarantee(self, n_agents: int, n_chores: int) -> Fraction:
-        """No chore costs more than a share. `bound` gives the exact ratio at a size."""
-        return Fraction(1 if n_chores <= n_agents or n_agents == 1 else 2)
+        """n + 1 chores cost as much as the cheaper of her two, so that is at most half a share."""
+        return Fraction(1) if n_chores <= n_agents or n_agents == 1 else Fraction(3, 2)

@@ -86,6 +86,14 @@ class Mechanism(ABC):
         """
         return None
 
+    def possible_places(self, n_agents: int, n_chores: int) -> Iterable[tuple[int, ...]] | None:
+        """The worst that an agent can get, which gives `bound` an upper end beyond its table.
+
+        Each is a set of places in her own ranking, where 1 is her costliest chore. On every draw,
+        her bundle must be no heavier than one of them.
+        """
+        return None
+
     def guarantee(self, n_agents: int, n_chores: int) -> Fraction | None:
         """A proven bound on the MMS ratio under truthful reports, if one is known."""
         return None

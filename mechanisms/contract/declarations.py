@@ -44,6 +44,7 @@ class Declarations:
     list_outcomes: Method | None = None
     probabilities: Method | None = None
     position_weights: Method | None = None
+    possible_places: Method | None = None
     draw_many: Method | None = None
     guarantee: Method | None = None
 

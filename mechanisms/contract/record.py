@@ -47,6 +47,7 @@ def declarations_of(mechanism: Mechanism) -> Declarations:
         list_outcomes=layers.method("list_outcomes", drawing),
         probabilities=layers.method("probabilities", [*drawing, "list_outcomes"]),
         position_weights=layers.method("position_weights", [*_ANSWERING, *private]),
+        possible_places=layers.method("possible_places", everything),
         draw_many=layers.method("draw_many", answering),
         guarantee=layers.method("guarantee", [*answering, "picking_order", "parts"]),
     )

@@ -116,7 +116,11 @@ def test_a_lottery_is_bounded_on_every_draw():
 
 
 def test_beyond_the_table_a_search_gives_the_lower_end():
-    found = cl.bound("block-lottery", 3, 7, time_limit=None)
+    class Silent(cl.BlockLottery):
+        def possible_places(self, n_agents, n_chores):
+            return None
+
+    found = cl.bound(Silent, 3, 7, time_limit=None)
     assert (found.lower, found.upper) == (Fraction(5, 3), 3)
     assert "from a search" in repr(found) and "states a guarantee of 5/3" in repr(found)
     draws = cl.BlockLottery().list_outcomes(found.reports)
@@ -124,6 +128,17 @@ def test_beyond_the_table_a_search_gives_the_lower_end():
         cl.Allocation(found.instance, owners).mms_ratios()[found.agent] for _, owners in draws
     ]
     assert max(ratios).lower == pytest.approx(5 / 3, abs=1e-3)
+
+
+def test_declared_places_give_the_upper_end_and_are_tested():
+    class Boastful(cl.BlockLottery):
+        def possible_places(self, n_agents, n_chores):
+            return [(2, 4, 7)]
+
+    found = cl.bound("block-lottery", 3, 7, time_limit=None)
+    assert found.lower == found.upper == Fraction(5, 3) and "it declares" in repr(found)
+    with pytest.raises(cl.MechanismError, match="worse than its possible_places"):
+        cl.bound(Boastful, 3, 7, time_limit=0.1)
 
 
 def test_one_bad_profile_is_found_and_a_false_assumption_refused():
