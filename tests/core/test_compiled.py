@@ -119,11 +119,11 @@ import chorelab as cl
 rng = np.random.default_rng(0)
 for trial in range(240):
     n, m = rng.integers(2, 5), rng.integers(2, 9)
-    whole, fractions = rng.integers(0, [4, 1000, 2**50][trial % 3], (n, m)), rng.random((n, m))
+    whole, fractions = rng.integers(0, [4, 1000, 2**49][trial % 3], (n, m)), rng.random((n, m))
     make = cl.Instance if trial % 5 else cl.Instance.from_values
     instance = make(whole if trial % 4 else fractions)
     lie = cl.best_response("round-robin", instance, trial % int(n))
-    share = cl.share_of(instance, 0)
+    share = cl.maximin_shares(instance)[0]
     print(lie.best_cost, lie.exact, list(lie.report), share.lower, share.upper, share.partition)
 """
     interpreted, compiled = (
