@@ -9,6 +9,7 @@ from statistics import geometric_mean, median
 import numpy as np
 
 from chorelab.core import Share, maximin_share
+from chorelab.core.rules import Items
 
 from .measuring import duration, row, table, timed
 from .share_baselines import cp_sat_share
@@ -17,22 +18,23 @@ BASELINE_SECONDS = 5
 DEFAULT_FOLDER = Path(__file__).resolve().parents[2] / "shared" / "data" / "makespan"
 
 
-def draw(kind: str, n: int, m: int, seed: int) -> np.ndarray:
+def draw(kind: str, n: int, m: int, seed: int, items: Items = "chores") -> np.ndarray:
     rng = np.random.default_rng([n, m, seed])
-    return rng.integers(1, 1001, m) if kind == "integer" else rng.random(m)
+    sizes = rng.integers(1, 1001, m) if kind == "integer" else rng.random(m)
+    return sizes * {"chores": 1, "goods": -1, "mixed": rng.choice([-1, 1], m)}[items]
 
 
-def beside_cp_sat() -> None:
+def beside_cp_sat(items: Items) -> None:
     table(
-        f"Integer costs 1–1000, 5 seeds; CP-SAT is stopped at {BASELINE_SECONDS} s",
+        f"{items.capitalize()} of 1–1000, 5 seeds; CP-SAT is stopped at {BASELINE_SECONDS} s",
         ["Size", "chorelab", "CP-SAT", "CP-SAT proved", "Ratio (geometric mean)"],
     )
     ratios = []
     for n, m in ((3, 12), (4, 20), (5, 30), (10, 25)):
         times, proved = [], 0
         for seed in range(5):
-            costs = draw("integer", n, m, seed)
-            share, ours = timed(partial(maximin_share, costs, n), repeats=20)
+            costs = draw("integer", n, m, seed, items)
+            share, ours = timed(partial(maximin_share, costs, n, items=items), repeats=20)
             bounds, theirs = timed(partial(cp_sat_share, costs, n, BASELINE_SECONDS))
             assert share.exact and bounds.lower <= share.upper <= bounds.upper, (n, m, seed)
             times.append((ours, theirs))
@@ -95,7 +97,7 @@ def growth(kind: str, agents: tuple[int, ...], chores: tuple[int, ...]) -> None:
 
 def main() -> None:
     maximin_share(draw("real", 10, 60, 0), 10, steps=10**5)  # loads every kernel
-    beside_cp_sat()
+    beside_cp_sat("chores")
     proofs()
     growth("integer", (2, 5, 10, 30, 100, 1000), (20, 50, 100, 300, 1000, 10_000))
     growth("real", (2, 4, 6, 10, 20), (20, 30, 40, 60, 100, 1000))

@@ -17,15 +17,21 @@ class Bounds(NamedTuple):
 
 
 def cp_sat_share(costs: Iterable[float], n: int, time_limit: float) -> Bounds:
-    """OR-Tools CP-SAT on one worker, with simple bounds and symmetry breaking."""
-    costs = sorted(costs, reverse=True)
-    unit = 1 if all(cost == int(cost) for cost in costs) else float(costs[0]) / PARTS
+    """OR-Tools CP-SAT on one worker, with simple bounds and symmetry breaking.
+
+    The costs are all of one sign.
+    """
+    costs = sorted(costs, key=abs, reverse=True)
+    unit = 1 if all(cost == int(cost) for cost in costs) else abs(float(costs[0])) / PARTS
     sizes = [int(cost) if unit == 1 else round(cost / unit) for cost in costs]
-    lower = max(sizes[0], -(-sum(sizes) // n), sum(sizes[n - 1 : n + 1]) if len(sizes) > n else 0)
     greedy = [0] * n
     for size in sizes:
-        heapq.heapreplace(greedy, greedy[0] + size)
-    upper = max(greedy)
+        heapq.heapreplace(greedy, greedy[0] + abs(size))
+    if sizes[0] < 0:  # the largest goods can each be set aside with one bundle
+        lower, upper = max(-(-sum(sizes[k:]) // (n - k)) for k in range(n)), -min(greedy)
+    else:
+        pair = sum(sizes[n - 1 : n + 1]) if len(sizes) > n else 0
+        lower, upper = max(sizes[0], -(-sum(sizes) // n), pair), max(greedy)
 
     model = cp_model.CpModel()
     share = model.new_int_var(lower, upper, "share")

@@ -25,9 +25,8 @@ def trading_cycles(market: Market) -> Iterator[IntArray]:
         takes = np.append(market.allowed[row] & ((held == 0) | (row == n)), True)
         saved = sizes[gives, None] - sizes
         is_gain = takes & (saved >= market.least_gain[row])
-        trader[gives] = np.where(
-            is_gain | (takes & (saved >= 0) & ~gains[gives]), row, trader[gives]
-        )
+        is_arc = is_gain | (takes & (saved >= 0) & ~gains[gives])
+        trader[gives] = np.where(is_arc, row, trader[gives])
         gains[gives] |= is_gain
     graph = csr_matrix(trader >= 0)
     _, component = connected_components(graph, connection="strong")

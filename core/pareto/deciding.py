@@ -11,9 +11,10 @@ from ..arrays import Array, IntArray
 from ..compiled import run_stoppable, stop_flag
 from ..costs import saving_between
 from ..instance import Instance
-from .branching import CANDIDATE, EXHAUSTED, Tree, advance, counts_of, planted
+from .branching import CANDIDATE, EXHAUSTED, Tree, advance, counts_of
 from .cycles import trading_cycles
 from .market import Market
+from .planting import planted
 from .weights import ROUNDS, Weights, best_weights, quick_weights
 
 Verdict = Literal["yes", "no", "undecided"]

@@ -19,7 +19,8 @@ class Market:
 
     `held` counts copies. In a market of all agents, a last row that cares about nothing holds
     the leftovers. Nobody is worse off unless her size grows by more than her `slack`, and nobody
-    is better off unless it shrinks by her `least_gain` or more.
+    is better off unless it shrinks by her `least_gain` or more. In an improvement she has from
+    `fewest` to `room` items.
     """
 
     def __init__(self, instance: Instance, held: Array, agents: Sequence[int]) -> None:
@@ -31,9 +32,8 @@ class Market:
         self.items = np.flatnonzero(counts.any(axis=0))
         self.held = counts[:, self.items]
         self.allowed = np.ones(self.held.shape, bool)
-        self.allowed[:n] = (
-            rules.allowed[np.ix_(self.agents, self.items)] if rules.conflicts else True
-        )
+        if rules.conflicts:
+            self.allowed[:n] = rules.allowed[np.ix_(self.agents, self.items)]
         self.room = self.held.sum(axis=1)  # no more may be left over than is
         self.room[:n] = rules.room[self.agents]
         self.sizes = np.zeros_like(self.held)
@@ -43,6 +43,12 @@ class Market:
             self.sizes[row], self.slack[row], self.least_gain[row] = _sizes(costs, self.held[row])
         self.paid = (self.sizes * self.held).sum(axis=1)
         self.totals = np.abs(self.sizes).sum(axis=1)
+        # However well her items are chosen, only some numbers of them leave her no worse off.
+        best = np.column_stack([np.zeros(n, np.int64), np.sort(self.sizes[:n]).cumsum(axis=1)])
+        suffices = best <= (self.paid + self.slack)[:n, None]
+        self.fewest = np.zeros_like(self.room)
+        self.fewest[:n] = suffices.argmax(axis=1)
+        self.room[:n] = np.minimum(self.room[:n], self.fewest[:n] + suffices.sum(axis=1) - 1)
 
     def applied_to(self, held: Array, counts: IntArray) -> Array:
         """Who holds what once this market's holdings are `counts`."""

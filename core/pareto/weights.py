@@ -12,7 +12,10 @@ ROUNDS = 100
 
 
 class Weights(NamedTuple):
-    """For each row of a market, the weight of a unit of size and the price of a place."""
+    """For each row of a market, the weight of a unit of size and the price of a place.
+
+    A price is positive where she is short of room, and negative where she is short of items.
+    """
 
     of_size: FloatArray
     of_place: FloatArray
@@ -63,15 +66,16 @@ def best_weights(market: Market) -> Weights | None:
     rows, items = np.nonzero(market.allowed)
     costs, pairs, k = market.sizes[rows, items] * units[rows], np.arange(len(rows)), len(units)
     ones, shape = np.ones(len(rows)), (k, len(rows))
+    limited = costs, ones, -ones
     solved = linprog(
         costs,
-        A_ub=vstack([csr_matrix((entries, (rows, pairs)), shape) for entries in (costs, ones)]),
-        b_ub=np.concatenate([market.paid * units, market.room]),
+        A_ub=vstack([csr_matrix((entries, (rows, pairs)), shape) for entries in limited]),
+        b_ub=np.concatenate([market.paid * units, market.room, -market.fewest]),
         A_eq=csr_matrix((ones, (items, pairs))),
         b_eq=market.held.sum(axis=0),
         bounds=np.column_stack([0 * ones, np.where(rows < len(market.agents), 1, np.inf)]),
     )
     if not solved.success:
         return None
-    duals = np.maximum(-solved.ineqlin.marginals, 0)
-    return Weights((1 + duals[:k]) * units, duals[k:])
+    duals = np.maximum(-solved.ineqlin.marginals, 0).reshape(3, k)
+    return Weights((1 + duals[0]) * units, duals[1] - duals[2])

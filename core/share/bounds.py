@@ -6,7 +6,7 @@ Here and in the other kernels, `sizes` are positive integers, largest first.
 import numpy as np
 
 from ..arrays import IntArray
-from ..compiled import kernel
+from ..compiled import kernel, lazy_kernel
 
 
 @kernel
@@ -28,7 +28,7 @@ def counting_bound(rest: IntArray, count: int, n: int) -> int:
     return bound
 
 
-@kernel
+@lazy_kernel
 def covering_bound(rest: IntArray, count: int, n: int) -> int:
     """For goods of these sizes, a value that some bundle cannot pass.
 
@@ -46,7 +46,7 @@ def covering_bound(rest: IntArray, count: int, n: int) -> int:
     return bound
 
 
-@kernel
+@lazy_kernel
 def deal(sizes: IntArray, loads: IntArray, bundles: IntArray, owners: IntArray) -> int:
     """Give each size to the lightest bundle so far, and return the largest load that this makes.
 
@@ -69,7 +69,7 @@ def deal(sizes: IntArray, loads: IntArray, bundles: IntArray, owners: IntArray) 
     return upper
 
 
-@kernel
+@lazy_kernel
 def quick_bracket(sizes: IntArray, n: int, owners: IntArray) -> tuple[int, int]:
     """Deal the chores out, in `owners`, and return both bounds.
 

@@ -169,7 +169,7 @@ def next_bundle(
         if at + 1 == count or room < smallest:
             if room <= allowed and needed <= 0:
                 steps += depth
-                if not pair_is_replaceable(level, depth, room, int(np.int64(0))):
+                if not pair_is_replaceable(level, depth, room, 0):
                     level[STATE, DEPTH] = depth
                     return FOUND, steps
         elif may_fill(level, sums, at + 1, room, allowed):

@@ -33,8 +33,9 @@ from .bundles import (
 # A level's SIZE is without its sign. Two more rows: by position, what the goods from it on are
 # worth; and by depth, the capacity less the load so far, which is negative while goods are lacking.
 WORTH, SPARE, SIGNED_ROWS = range(ROWS, ROWS + 3)
-# More single numbers: the most waste allowed, and the bundle that is being filled.
-SLACK, BUNDLE, SIGNED_FIELDS = range(FIELDS, FIELDS + 3)
+# More single numbers: the most waste allowed, the bundle that is being filled, the fewest and the
+# most items of the bundles being listed, and how many items the free bundles can spare.
+SLACK, BUNDLE, SHORTEST, LONGEST, SURPLUS, SIGNED_FIELDS = range(FIELDS, FIELDS + 6)
 
 
 @kernel
@@ -75,6 +76,8 @@ def next_choice(
         if level[STATE, WORK] >= level[STATE, REFINE_AT]:
             steps += tabulate_sums(level, sums)
         at, spare, allowed = level[CURSOR, depth], level[SPARE, depth], level[ALLOWED, depth]
+        if depth >= level[STATE, LONGEST]:
+            at = count
         top = _window_top(level, at, spare, allowed)
         beyond = max(0, top - level[REST, at])
         if min(top, allowed - beyond) < 0 or not may_fill(
@@ -85,7 +88,9 @@ def next_choice(
         if at == count:
             steps += depth
             is_alike = only_goods or level[WORTH, 0] == 0
-            if not (is_alike and pair_is_replaceable(level, depth - 1, spare, spare * only_goods)):
+            if depth >= level[STATE, SHORTEST] and not (
+                is_alike and pair_is_replaceable(level, depth - 1, spare, spare * only_goods)
+            ):
                 level[STATE, DEPTH] = depth - 1
                 return FOUND, steps
             depth -= 1

@@ -72,8 +72,7 @@ def cover(
     its largest load. Returns whether the search ended, the last capacity and the steps.
     """
     frames, tally = np.empty((n, 5), np.int64), np.empty(len(sizes), np.int64)
-    # A literal 0 would have numba compile the kernels below twice.
-    depth, start, end, steps = -1, int(np.int64(0)), count, 0
+    depth, start, end, steps = -1, 0, count, 0
     rest = int(sizes.sum())
     while steps <= budget and not stop_requested(stop):
         if start < end:

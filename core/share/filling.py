@@ -6,11 +6,37 @@ from ..arrays import Array, IntArray
 from ..compiled import kernel
 from .bounds import counting_bound, covering_bound
 from .bundles import CHORE, COUNT, EXHAUSTED, FOUND, REST, SIZE, START, STATE, UNDECIDED
-from .choices import BUNDLE, SIGNED_FIELDS, SIGNED_ROWS, SLACK, WORTH, next_choice, start_bundle
+from .choices import (
+    BUNDLE,
+    LONGEST,
+    SHORTEST,
+    SIGNED_FIELDS,
+    SIGNED_ROWS,
+    SLACK,
+    SURPLUS,
+    WORTH,
+    next_choice,
+    start_bundle,
+)
 from .remainders import KEY_BITS, forget_sums, has_failed, note_failure, survey, take_leftovers
 
 # More room than this is as good as any, and adding a capacity to it cannot overflow.
 _AMPLE = 2**62
+_SHORT = 5
+
+
+@kernel
+def _items_needed(level: IntArray, sizes: IntArray, capacities: IntArray, is_free: IntArray) -> int:
+    """Two for each free bundle that cannot stay empty, less the items that may do alone."""
+    slack, busy, alone = level[STATE, SLACK], 0, 0
+    low, high = _AMPLE, -_AMPLE
+    for bundle in range(len(capacities)):
+        capacity = capacities[bundle]
+        if is_free[bundle] and not 0 <= capacity <= slack:
+            busy, low, high = busy + 1, min(low, capacity - slack), max(high, capacity)
+    for at in range(level[STATE, COUNT]):
+        alone += low <= sizes[level[CHORE, at]] <= high
+    return 2 * busy - min(alone, busy)
 
 
 @kernel
@@ -35,6 +61,13 @@ def _open(level: IntArray, sizes: IntArray, capacities: IntArray, is_free: IntAr
     level[STATE, SLACK] = room - level[REST, 0] + 2 * level[WORTH, 0]
     level[STATE, BUNDLE] = -1
     if level[STATE, SLACK] < 0 or goods < needy:
+        return False
+    level[STATE, SURPLUS] = surplus = count - _items_needed(level, sizes, capacities, is_free)
+    # Chores and goods that cancel make long bundles possible, but those starve the others.
+    is_tight = 0 < goods < count and count <= _SHORT * left
+    level[STATE, SHORTEST] = 1
+    level[STATE, LONGEST] = min(surplus + 2, (count + left - 1) // left if is_tight else count)
+    if surplus < 0:
         return False
     if goods == count:
         return needy == 0 or covering_bound(level[REST], count, needy) >= least_need
@@ -90,6 +123,10 @@ def fill(
         if status == EXHAUSTED:
             bundle = level[STATE, BUNDLE] = _free_after(capacities, is_free, bundle)
             steps += 2 + n // 8
+            longest = min(level[STATE, SURPLUS] + 2, level[STATE, COUNT])
+            if bundle < 0 and level[STATE, LONGEST] < longest:
+                level[STATE, SHORTEST], level[STATE, LONGEST] = level[STATE, LONGEST] + 1, longest
+                continue
             if bundle >= 0:
                 forget_sums(level)
                 start_bundle(level, sizes, capacities[bundle])

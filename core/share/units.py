@@ -5,7 +5,7 @@ from fractions import Fraction
 import numpy as np
 
 from ..arrays import FloatArray, IntArray
-from ..compiled import kernel
+from ..compiled import kernel, lazy_kernel
 
 _FINEST_GRID = 10**7
 _OFF_GRID = 1e-14
@@ -47,7 +47,7 @@ def fractional_sizes(costs: FloatArray, sizes: IntArray) -> tuple[float, bool]:
     return scale, parts > 0
 
 
-@kernel
+@lazy_kernel
 def reduce_sizes(sizes: IntArray) -> tuple[int, int]:
     """Divide descending sizes by their common divisor. Returns it, and how many are positive."""
     divisor = count = 0

@@ -64,11 +64,8 @@ def small_cases(items, restricted, count):
 
 def assert_dominates(better, allocation):
     costs = allocation.instance.costs
-    before, after = (
-        [math.fsum(costs[i, list(b)]) for i, b in enumerate(x.bundles)]
-        for x in (allocation, better)
-    )
-    change = np.subtract(after, before)
+    pairs = zip(costs, better.bundles, allocation.bundles, strict=True)
+    change = np.array([math.fsum([*row[list(new)], *-row[list(old)]]) for row, new, old in pairs])
     assert change.max() <= 1e-12 * np.abs(costs).max() and change.min() < 0
 
 
@@ -94,7 +91,7 @@ def test_any_weights_give_the_right_verdict_and_every_cycle_improves(items, rest
     for instance, held, optimal in small_cases(items, restricted, 30):
         market = Market(instance, held, range(instance.n_agents))
         rows = len(market.room)
-        for weights in (best_weights(market), Weights(rng.random(rows), rng.random(rows))):
+        for weights in (best_weights(market), Weights(rng.random(rows), rng.normal(size=rows))):
             inquiry = deciding._Inquiry(instance, held, 10**7)
             assert inquiry._search(market, inquiry._plant(market, weights), 10**5)
             assert (inquiry.better is None) == optimal
@@ -122,9 +119,8 @@ def test_the_least_weighted_sum_is_optimal_and_a_rota_is_not(sign):
     rng = np.random.default_rng(2)
     costs = sign * rng.random((20, 200))
     instance = Instance(costs, rules=Rules(items="mixed"))
-    assert Allocation(
-        instance, (costs * rng.uniform(1, 2, (20, 1))).argmin(axis=0)
-    ).is_pareto_optimal
+    owners = (costs * rng.uniform(1, 2, (20, 1))).argmin(axis=0)
+    assert Allocation(instance, owners).is_pareto_optimal
     rota = Allocation(instance, np.arange(200) % 20)
     assert_dominates(rota.pareto().dominating, rota)
 

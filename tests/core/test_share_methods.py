@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from share_cases import KINDS, share_by_enumeration
 
-from chorelab.core import share
+from chorelab.core import maximin_share, share
 from chorelab.core.share import relaxation, search
 from chorelab.core.share.bracket import Bracket
 from chorelab.core.share.enumeration import enumerate_bundles
@@ -85,6 +85,7 @@ def test_no_kernel_is_left_to_compile_once_the_clock_runs():
         ]
 
     search._load_kernels(1)
+    maximin_share(range(1, 99), 2, steps=0)  # the quick bracket comes before the clock
     before = signatures()
     for kind in ("near-equal", "huge"):
         for sizes, n in cases(kind, 3, (30, 50), seed=6):

@@ -1,12 +1,15 @@
 """`chorelab mms`."""
 
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from ..console import print_json, print_table, progress, say
 from ..options import AsJson, TimeLimit
 from ..table_options import reads_table
+
+if TYPE_CHECKING:
+    from ...core import Instance, Share
 
 _MOST_CHORES_SHOWN = 30
 
@@ -21,30 +24,55 @@ def mms(
     as_json: AsJson = False,
 ) -> None:
     """Compute each agent's maximin share. Budgets are for each agent."""
-    from ...core import maximin_share
-    from ...core.display import number
+    from ...core.rules import rules_as_json
+    from ...core.share import each_share
 
-    found, n = [], instance.n_agents
+    shares = []
     with progress("Partitioning") as update:
-        for agent, name in enumerate(instance.agents):
-            share = maximin_share(instance.costs_of(agent), n, time_limit=time_limit, steps=steps)
-            bounds = {"lower": share.lower, "upper": share.upper, "exact": share.exact}
-            partition = [instance.chore_names(bundle) for bundle in share.partition]
-            found.append({"agent": name, **bounds, "partition": partition})
-            update(agent + 1, n)
-    if as_json:
-        return print_json({"agents": found, "notes": instance.notes})
-    header = ["agent", "maximin share", "answer"]
-    rows = [
-        [one["agent"], number(one["upper"]), "exact"]
-        if one["exact"]
-        else [one["agent"], f"{one['lower']} to {one['upper']}", "bounds"]
-        for one in found
+        for share in each_share(instance, time_limit=time_limit, steps=steps):
+            shares.append(share)
+            update(len(shares), instance.n_agents)
+    if not as_json:
+        return _tell(instance, shares)
+    agents = [
+        {
+            "agent": name,
+            "lower": share.lower,
+            "upper": share.upper,
+            "exact": share.exact,
+            "partition": [instance.chore_names(bundle) for bundle in share.partition],
+            "kind": share.kind,
+        }
+        for name, share in zip(instance.agents, shares, strict=True)
     ]
-    if max(n, instance.n_chores) <= _MOST_CHORES_SHOWN:
+    rules = rules_as_json(instance.rules, instance.agents, instance.chores)
+    print_json({"agents": agents, "rules": rules, "notes": instance.notes})
+
+
+def _tell(instance: "Instance", shares: "list[Share]") -> None:
+    from ...core.display import number
+    from ...core.share.result import NO_MAXIMIN_SHARE
+    from ...core.vocabulary import vocabulary
+
+    rules, n, first = instance.rules, instance.n_agents, shares[0]
+    header = ["agent", first.name, "answer"]
+    rows = [
+        [name, number(share.shown[0]), "exact"]
+        if share.exact
+        else [name, " to ".join(map(str, share.shown)), "bounds"]
+        for name, share in zip(instance.agents, shares, strict=True)
+    ]
+    measure = vocabulary(rules.items).measure
+    is_split_shown = first.partition and max(n, instance.n_chores) <= _MOST_CHORES_SHOWN
+    if is_split_shown:
         header.append("partition")
-        for row, one in zip(rows, found, strict=True):
-            row.append(" | ".join(", ".join(bundle) or "–" for bundle in one["partition"]))
-    print_table(header, rows)
-    if unproved := sum(not one["exact"] for one in found):
+        labels = [f"{name}: " * first.weighted for name in instance.agents]
+        for row, share in zip(rows, shares, strict=True):
+            bundles = (", ".join(instance.chore_names(bundle)) or "–" for bundle in share.partition)
+            row.append(" | ".join(map(str.__add__, labels, bundles)))
+    title = None if rules.is_plain else f"Shares as {measure}s ({rules.summary()})"
+    print_table(header, rows, title=title)
+    if first.kind == "proportional":
+        say(f"\n{NO_MAXIMIN_SHARE} These are each agent's part of her {measure} of all copies.")
+    if unproved := sum(not share.exact for share in shares):
         say(f"\n{unproved} of {n} shares are not proved; a larger --time-limit may prove them.")
