@@ -29,7 +29,7 @@ def share_by_enumeration(costs, n):
         rest = np.concatenate([rest, rest, rest | bit])
     best = loads
     for _ in range(n - 1):
-        splits, best = np.maximum(loads[part], best[rest]), best.copy()
+        splits, best = np.maximum(loads[part], best[rest]), np.maximum(loads, best[0])
         np.minimum.at(best, part | rest, splits)
     return best[-1].item()
 

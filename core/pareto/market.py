@@ -30,10 +30,11 @@ class Market:
             left = np.array([min(copies, n) for copies in rules.copies]) - counts.sum(axis=0)
             counts = np.vstack([counts, left]) if left.any() else counts
         self.items = np.flatnonzero(counts.any(axis=0))
+        self._cells = np.array(self.agents)[:, None], self.items
         self.held = counts[:, self.items]
         self.allowed = np.ones(self.held.shape, bool)
         if rules.conflicts:
-            self.allowed[:n] = rules.allowed[np.ix_(self.agents, self.items)]
+            self.allowed[:n] = rules.allowed[self._cells]
         self.room = self.held.sum(axis=1)  # no more may be left over than is
         self.room[:n] = rules.room[self.agents]
         self.sizes = np.zeros_like(self.held)
@@ -53,7 +54,7 @@ class Market:
     def applied_to(self, held: Array, counts: IntArray) -> Array:
         """Who holds what once this market's holdings are `counts`."""
         changed = held.copy()
-        changed[np.ix_(self.agents, self.items)] = counts[: len(self.agents)] > 0
+        changed[self._cells] = counts[: len(self.agents)] > 0
         return changed
 
 

@@ -55,7 +55,7 @@ def start_bundle(level: IntArray, sizes: IntArray, capacity: int) -> None:
     spare, allowed = capacity - sizes[level[CHORE, 0]], level[STATE, SLACK]
     level[PICK, 0], level[STATE, DEPTH] = 0, 1
     level[CURSOR, 1], level[SPARE, 1], level[ALLOWED, 1] = 1, spare, allowed
-    top = _window_top(level, level[CURSOR, 1], spare, allowed)
+    top = _window_top(level, 1, int(spare), allowed)
     level[ROOM, 0] = level[SIZE, 0] + max(0, min(top, level[REST, 1]))  # for the table of sums
     level[ALLOWED, 0] = -1
 

@@ -36,7 +36,7 @@ def _items_needed(level: IntArray, sizes: IntArray, capacities: IntArray, is_fre
             busy, low, high = busy + 1, min(low, capacity - slack), max(high, capacity)
     for at in range(level[STATE, COUNT]):
         alone += low <= sizes[level[CHORE, at]] <= high
-    return 2 * busy - min(alone, busy)
+    return int(2 * busy - min(alone, busy))
 
 
 @kernel
@@ -71,7 +71,7 @@ def _open(level: IntArray, sizes: IntArray, capacities: IntArray, is_free: IntAr
         return False
     if goods == count:
         return needy == 0 or covering_bound(level[REST], count, needy) >= least_need
-    return goods > 0 or counting_bound(level[REST], count, left) <= largest
+    return goods > 0 or counting_bound(level[REST], count, left) <= int(largest)
 
 
 @kernel

@@ -93,8 +93,10 @@ def each_share(
     rules, budgets = instance.rules, _budgets(time_limit, steps)
     agents = range(instance.n_agents) if agents is None else agents
     if rules.restrictions:
-        due, about = proportional_shares(instance), (rules.items, rules.is_weighted)
-        return (Share(due[i], due[i], True, (), "proportional", *about) for i in agents)
+        due, weighted = proportional_shares(instance), rules.is_weighted
+        return (
+            Share(due[i], due[i], True, (), "proportional", rules.items, weighted) for i in agents
+        )
     rows = ((agent, instance.costs_of(agent)) for agent in agents)
     return _shares(rows, instance.n_agents, rules.items, _parts(rules), *budgets)
 
