@@ -1,0 +1,1 @@
+"""A class as it is planned, held and kept: lessons, the room, its file and its table."""

@@ -1,0 +1,98 @@
+"""Playing each group as soon as its reports are final, so that little is left at the close."""
+
+from contextlib import suppress
+from threading import Event, Lock, Thread
+from time import monotonic
+
+import numpy as np
+
+from ...core.errors import ChorelabError
+from ...core.seeds import derive_seed
+from ...sim.classroom.group import play_group
+from ...sim.classroom.outcome import GroupOutcome
+from .database import NotSaved
+from .plan import Plan
+from .records import Group, Round
+from .room import Room
+
+_ANY_PLAN = Plan()
+_PAUSE, _BATCH_SECONDS = 0.03, 0.25
+_REHEARSALS, _REHEARSAL_SECONDS = 30, 0.5
+
+
+class Referee:
+    """Plays on a thread of its own, and rehearses the next round while there is time."""
+
+    def __init__(self, room: Room) -> None:
+        self._room, self._stopped, self._stage = room, Event(), Lock()
+        self._rehearsed: list[Plan] = []
+        self.trouble: str | None = None
+        """Why outcomes cannot be saved at the moment."""
+
+    def start(self) -> None:
+        Thread(target=self._run, daemon=True).start()  # Ctrl-C must not wait for a compiler
+
+    def stop(self) -> None:
+        self._stopped.set()
+
+    def open(self, number: object) -> None:
+        self._prepare(self._room.next_round(number).plan)
+        self._room.open(number)
+
+    def _prepare(self, plan: Plan) -> None:
+        with self._stage:
+            if plan not in self._rehearsed:
+                rehearse(plan)
+                self._rehearsed.append(plan)
+
+    def _run(self) -> None:
+        tried, pause = None, 0.0
+        while not self._stopped.wait(pause):
+            try:
+                pause, self.trouble = 0 if play_ready_groups(self._room) else _PAUSE, None
+            except NotSaved as error:
+                pause, self.trouble = 1, str(error)
+            coming = next((r.plan for r in self._room.rounds if r.state != "closed"), _ANY_PLAN)
+            if pause and coming is not tried:
+                tried = coming
+                with suppress(Exception):  # opening the round meets the fault again, and tells
+                    self._prepare(coming)
+
+
+def play_ready_groups(room: Room) -> bool:
+    """Play some of the groups that wait, and say whether there were any."""
+    for round_ in room.rounds:
+        played, until = [], monotonic() + _BATCH_SECONDS
+        for group in round_.groups:
+            # Nothing can change once the round is closed, or nobody is left to answer.
+            is_final = round_.state == "closed" or "stand-in" not in group.sources
+            if is_final and not (group.outcome or group.fault):
+                played.append((group, _outcome(room, round_, group)))
+                if monotonic() > until:
+                    break
+        if played:
+            room.record(round_, played)
+            return True
+    return False
+
+
+def rehearse(plan: Plan) -> None:
+    """Play made-up groups, so that kernels compile and faults show before students wait."""
+    mechanism, rng = plan.guarded(), np.random.default_rng(0)
+    until = None
+    for _ in range(_REHEARSALS):
+        reports = [rng.permutation(len(plan.chores)).tolist() for _ in range(plan.group_size - 1)]
+        play_group(mechanism, plan.instance(plan.deal(rng)), [None, *reports], plan.stand_in)
+        until = until or monotonic() + _REHEARSAL_SECONDS  # the first one mostly compiles
+        if monotonic() > until:
+            break
+
+
+def _outcome(room: Room, round_: Round, group: Group) -> GroupOutcome | str:
+    plan = round_.plan
+    reports = [group.answers.get(seat) for seat in range(plan.group_size)]
+    seed = derive_seed(room.seed, "play", round_.number, group.number)
+    try:
+        return play_group(plan.guarded(), plan.instance(group.costs), reports, plan.stand_in, seed)
+    except Exception as error:  # the other groups, and the answers, must outlive any fault
+        return str(error) if isinstance(error, ChorelabError) else repr(error)

@@ -1,0 +1,1 @@
+"""The classroom's server and pages. They need the extra `classroom`."""

@@ -1,0 +1,74 @@
+"""`chorelab classroom`."""
+
+import json
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ..console import flush_answers, note, say
+from ..options import Plugins, load_plugins
+from ..web.flags import Host, NoBrowser
+
+_EXTRA = ("starlette", "uvicorn", "segno", "psutil")
+_PRIVATE = "Only this computer can join. To let phones in, stop with Ctrl-C and add --host 0.0.0.0."
+_EXPOSED = (
+    "Anybody who can reach this machine can open the join page, and with the code can join. The "
+    "pages travel unencrypted, so somebody who watches the network can read nicknames, costs and "
+    "answers, and act as a student; open the lecturer's link on this computer only."
+)
+
+
+def classroom(
+    file: Annotated[
+        Path, typer.Argument(metavar="FILE", help="The class's database; made if it is missing.")
+    ],
+    host: Host = "127.0.0.1",
+    port: Annotated[
+        int | None,
+        typer.Option(
+            min=0, max=65535, help="By default FILE's last port, or 8643; 0 takes any free one."
+        ),
+    ] = None,
+    address: Annotated[
+        str | None,
+        typer.Option(
+            "--address",
+            metavar="NAME",
+            help="This machine's name or address for the join link, or a proxy's whole URL.",
+        ),
+    ] = None,
+    no_browser: NoBrowser = False,
+    plugins: Plugins = None,
+) -> None:
+    """Let a whole class play from their phones, and then show what they did."""
+    from ..web.serving import address_of, is_private, open_browser, require_extra
+
+    require_extra("The classroom", "classroom", _EXTRA)
+    from ...scenarios.classroom.room import Room
+    from ..classroom.addresses import listen_again, public_url
+    from ..classroom.server import serve
+
+    load_plugins(plugins)
+    with Room(file) as room, listen_again(host, port, room.port) as listener:
+        bound, used = listener.getsockname()[:2]
+        base, remark = public_url(bound, used, address)
+        if room.port not in (None, used):
+            note(f"The port was {room.port} and is now {used}, so the earlier links do not work.")
+        room.resume(used)
+        links = {
+            "join_url": f"{base}join/{room.code}",
+            "teacher_url": f"{address_of(listener)}teacher/{room.secret}",
+        }
+        private = is_private(listener) and address is None
+
+        def announce() -> None:
+            say(json.dumps(links))
+            flush_answers()
+            note(" ".join(filter(None, [_PRIVATE if private else _EXPOSED, remark])))
+            note("Keep teacher_url to yourself. Ctrl-C stops; the same command carries on.")
+            if not no_browser:
+                open_browser(links["teacher_url"])
+
+        serve(room, listener, base, private, announce)
+    note(f"Stopped. The class is in {file}.")
