@@ -1,62 +1,27 @@
-"""A class in progress. Each change goes to the file first, and only then to memory."""
+"""The rounds of a class: planning, opening, answering and closing them."""
 
-import hashlib
 import json
-import re
-import time
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import asdict
-from threading import RLock
 from typing import Any
 
 import numpy as np
 
 from ...core.errors import InputError
 from ...core.seeds import derive_seed
-from ...core.storage import PathLike
 from ...sim.classroom.group import seated
 from ...sim.classroom.outcome import GroupOutcome
-from .database import Database, Statement
-from .nicknames import likeness, validated_nickname
+from .attendance import Attendance, Conflict
+from .database import Statement
 from .plan import Plan
 from .records import Group, Round, Student
 
-MAX_STUDENTS = 300
-MAX_JOINS = 1_000
 MAX_ROUNDS = 30
 EXTRA_SECONDS = 30
 
 
-class Conflict(InputError):
-    """The request is well formed, but does not fit what has happened."""
-
-
-class Room:
-    """Changes may come from any thread. Readers need no lock: collections are only replaced.
-
-    `version` counts all changes, and `epoch` those that every student should see.
-    """
-
-    def __init__(self, path: PathLike, clock: Callable[[], float] = time.time) -> None:
-        self._file, self.clock, self._lock = Database(path), clock, RLock()
-        self.version = self.epoch = 0
-        try:
-            row, self._students, self.rounds = self._file.read()
-        except InputError:
-            self._file.close()
-            raise
-        self.code, self.secret, self.seed, self.title, self.admits, self.port = row
-
-    def __enter__(self) -> "Room":
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        with self._lock:
-            self._file.close()
-
-    @property
-    def students(self) -> list[Student]:
-        return [student for student in self._students.values() if not student.removed]
+class Room(Attendance):
+    """A class with its rounds, of which at most one is open."""
 
     @property
     def current(self) -> Round | None:
@@ -76,9 +41,6 @@ class Room:
         now = self.open_round
         return now is not None and now.deadline is not None and now.deadline <= self.clock()
 
-    def student_with(self, token: str) -> Student | None:
-        return self._students.get(_hashed(token))
-
     def round(self, number: object) -> Round:
         if type(number) is not int or not 1 <= number <= len(self.rounds):
             raise InputError("There is no such round.")
@@ -91,31 +53,6 @@ class Room:
             self.port = port
             if (now := self.open_round) and now.deadline:
                 self._set(now, "open", max(now.deadline, self.clock() + EXTRA_SECONDS))
-
-    def join(self, token: str, nickname: object) -> Student:
-        """Her device makes the token, so a join whose reply was lost can be sent again."""
-        if not re.fullmatch("[0-9a-f]{32}", token):
-            raise InputError("A join needs a token of 32 hexadecimal digits.")
-        name = validated_nickname(nickname)
-        with self._lock:
-            if known := self.student_with(token):
-                if known.removed or known.nickname != name:
-                    raise Conflict("This device has already joined under another name.")
-                return known
-            if not self.admits:
-                raise Conflict("The lecturer has closed the door. Ask her to open it.")
-            if len(self.students) >= MAX_STUDENTS or len(self._students) >= MAX_JOINS:
-                raise Conflict(
-                    f"The class is full: it takes {MAX_STUDENTS} students at a time, and "
-                    f"{MAX_JOINS:,} joins in all."
-                )
-            if likeness(name) in {likeness(other.nickname) for other in self.students}:
-                raise Conflict("Somebody has that nickname already. Choose another.")
-            student, key = Student(len(self._students) + 1, name), _hashed(token)
-            self._file.write(("INSERT INTO students VALUES (?, ?, ?, 0)", [student.id, key, name]))
-            self._students = self._students | {key: student}
-            self.version += 1
-            return student
 
     def answer(self, student: Student, number: object, report: Any) -> bool:
         """Store her first answer. False if it is there already; any other is refused."""
@@ -138,21 +75,6 @@ class Room:
             group.answers = group.answers | {seat: report}
             self.version += 1
             return True
-
-    def remove(self, student_id: object) -> None:
-        with self._lock:
-            student = next((s for s in self._students.values() if s.id == student_id), None)
-            if student is None:
-                raise InputError("There is no such student.")
-            self._file.write(("UPDATE students SET removed = 1 WHERE id = ?", [student.id]))
-            student.removed = True
-            self._announce()
-
-    def admit(self, admits: bool) -> None:
-        with self._lock:
-            self._file.write(("UPDATE class SET admits = ?", [admits]))
-            self.admits = admits
-            self.version += 1
 
     def plan(self, title: str, plans: Sequence[Plan]) -> None:
         """Put these in place of the rounds that have not been opened."""
@@ -256,11 +178,3 @@ class Room:
             round_.seat(groups)
         round_.deadline, round_.state = deadline, state
         self._announce()
-
-    def _announce(self) -> None:
-        self.epoch += 1
-        self.version += 1
-
-
-def _hashed(token: str) -> str:
-    return hashlib.sha256(token.encode(errors="replace")).hexdigest()

@@ -73,8 +73,8 @@ class TeacherRoutes:
     async def state(self, request: Request) -> Response:
         room, asked = self._room, request.query_params
         stamp = await self._news.after(asked.get("after"), lambda: room.version)
-        now = room.current
         values = self._showing(asked.get("view"), asked.get("round"), asked.get("group"))
+        now = room.current
         values |= {"now": now, "trouble": self._referee.trouble}
         return JSONResponse(
             {

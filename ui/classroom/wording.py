@@ -13,12 +13,16 @@ from ..web.wording import Message
 
 VERDICTS = {
     "truthful": "told the truth",
-    "paid": "lie paid",
-    "no-difference": "lie changed nothing",
-    "backfired": "lie backfired",
-    "unclear": "lie, effect only estimated",
+    "paid": "{lie} paid",
+    "no-difference": "{lie} changed nothing",
+    "backfired": "{lie} backfired",
+    "unclear": "{lie} of unclear effect",
 }
 _rules: dict[str, tuple[str, list[int]]] = {}
+
+
+def verdict(name: str, count: int = 1) -> str:
+    return VERDICTS[name].format(lie="lie" if count == 1 else "lies")
 
 
 def title(plan: Plan) -> str:
@@ -88,17 +92,14 @@ def effect(seat: SeatOutcome, plan: Plan, lottery: bool) -> Message:
     return Message(tone, headline or neutral, f"{change[0].upper()}{change[1:]}.")
 
 
-def best_reply(seat: SeatOutcome, plan: Plan, lottery: bool) -> Message:
+def best_reply(seat: SeatOutcome, plan: Plan, lottery: bool) -> str:
     if not seat.regret:
         if seat.best_exact:
-            return Message("plain", "No report would have done better (exact).")
-        return Message("plain", "The search found no better report, but it is not exact.")
+            return f"No report would have done better{' in expectation' * lottery} (exact)."
+        return "The search found no better report, but it is not exact."
+    reply = "Another report" if seat.could_gain else "The truth"
     verb = "brought" if plan.items == "goods" else "cost"
     change = f"{amount(seat.best_cost, plan)} instead of {amount(seat.cost, plan)}"
     standing = "an estimate" if seat.estimated else "a better one may exist"
-    reply = "Another report" if seat.could_gain else "The truth"
-    return Message(
-        "plain",
-        f"{reply} would have {verb} {change}{' in expectation' * lottery} "
-        f"({'exact' if seat.best_exact else standing}).",
-    )
+    standing = "exact" if seat.best_exact else standing
+    return f"{reply} would have {verb} {change}{' in expectation' * lottery} ({standing})."
