@@ -31,7 +31,7 @@ ROUNDS = (
     {"mechanism": "sesqui-round-robin", "group_size": 4, "n_items": 12},
     {"mechanism": "random-decline", "group_size": 3, "n_items": 8},
     {"mechanism": "snake", "group_size": 3, "n_items": 7, "items": "goods"},
-    {"mechanism": "probabilistic-serial", "group_size": 4, "n_items": 4, "items": "goods"},
+    {"mechanism": "top-trading-cycles", "group_size": 4, "n_items": 4, "items": "goods"},
 )
 
 

@@ -35,17 +35,21 @@ LESSONS = {
         "Dividing goods",
         "Flatmates split what they own: in turns, in a snake draft, and by a truthful rule.",
         tuple(
-            Plan(mechanism=name, group_size=3, n_items=7, items="goods")
+            Plan(mechanism=name, group_size=3, n_items=8, items="goods")
             for name in ("round-robin", "snake", "one-each")
         ),
     ),
     "one-each": Lesson(
         "One item each",
-        "The rules of school choice and house allocation. The first punishes an honest first "
-        "choice, and the second cannot be gamed.",
+        "School choice and house allocation: a rule that punishes an honest first choice, and one "
+        "that cannot be gamed.",
         tuple(
-            Plan(mechanism=name, group_size=4, n_items=4, items="goods")
-            for name in ("immediate-acceptance", "top-trading-cycles", "probabilistic-serial")
+            Plan(mechanism=name, generator=tastes, group_size=4, n_items=4, items="goods")
+            for name, tastes in (
+                ("immediate-acceptance", "identical"),
+                ("immediate-acceptance", "mallows"),
+                ("top-trading-cycles", "mallows"),
+            )
         ),
     ),
 }

@@ -1,5 +1,6 @@
 """Playing each group as soon as its reports are final, so that little is left at the close."""
 
+import math
 from contextlib import suppress
 from threading import Event, Lock, Thread
 from time import monotonic
@@ -8,6 +9,8 @@ import numpy as np
 
 from ...core.errors import ChorelabError
 from ...core.seeds import derive_seed
+from ...core.share import maximin_shares
+from ...sim.model import DEFAULT_SHARE_STEPS
 from ...sim.classroom.group import play_group
 from ...sim.classroom.outcome import GroupOutcome
 from .database import NotSaved
@@ -17,7 +20,7 @@ from .room import Room
 
 _ANY_PLAN = Plan()
 _PAUSE, _BATCH_SECONDS = 0.03, 0.25
-_REHEARSALS, _REHEARSAL_SECONDS = 30, 0.5
+_FEWEST_REHEARSALS, _REHEARSALS, _REHEARSAL_SECONDS = 5, 50, 0.5
 
 
 class Referee:
@@ -36,8 +39,13 @@ class Referee:
         self._stopped.set()
 
     def open(self, number: object) -> None:
-        self._prepare(self._room.next_round(number).plan)
-        self._room.open(number)
+        room, round_ = self._room, self._room.next_round(number)
+        plan = round_.plan
+        self._prepare(plan)
+        # A rare table needs a share's later stages, which the rehearsal may not have compiled.
+        for group in range(1, len(room.students) // plan.group_size + 2):
+            maximin_shares(plan.instance(room.costs_for(round_, group)), steps=DEFAULT_SHARE_STEPS)
+        room.open(number)
 
     def _prepare(self, plan: Plan) -> None:
         with self._stage:
@@ -79,12 +87,13 @@ def play_ready_groups(room: Room) -> bool:
 def rehearse(plan: Plan) -> None:
     """Play made-up groups, so that kernels compile and faults show before students wait."""
     mechanism, rng = plan.guarded(), np.random.default_rng(0)
-    until = None
-    for _ in range(_REHEARSALS):
+    fastest = math.inf  # the time of a group that compiled nothing
+    for count in range(1, _REHEARSALS + 1):
         reports = [rng.permutation(len(plan.chores)).tolist() for _ in range(plan.group_size - 1)]
+        start = monotonic()
         play_group(mechanism, plan.instance(plan.deal(rng)), [None, *reports], plan.stand_in)
-        until = until or monotonic() + _REHEARSAL_SECONDS  # the first one mostly compiles
-        if monotonic() > until:
+        fastest = min(fastest, monotonic() - start)
+        if count >= _FEWEST_REHEARSALS and count * fastest > _REHEARSAL_SECONDS:
             break
 
 

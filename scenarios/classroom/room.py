@@ -113,16 +113,22 @@ class Room(Attendance):
             raise Conflict("Nobody has joined yet.")
         return round_
 
+    def costs_for(self, round_: Round, group: int) -> list[list[float]]:
+        """What that group will be dealt, whoever sits in it."""
+        seed = derive_seed(self.seed, "costs", round_.number, group)
+        return round_.plan.deal(np.random.default_rng(seed))
+
     def open(self, number: object) -> None:
         """Seat everybody who is here, and deal their costs."""
         with self._lock:
             round_ = self.next_round(number)
             plan, here = round_.plan, {student.id: student for student in self.students}
-            rng = np.random.default_rng(derive_seed(self.seed, "deal", round_.number))
+            rng = np.random.default_rng(derive_seed(self.seed, "seats", round_.number))
             groups, rows = [], []
             for k, ids in enumerate(seated(list(here), plan.group_size, rng), 1):
-                groups.append(Group(k, [here[i] if i else None for i in ids], plan.deal(rng)))
-                row = [number, k, json.dumps(ids), json.dumps(groups[-1].costs)]
+                costs = self.costs_for(round_, k)
+                groups.append(Group(k, [here[i] if i else None for i in ids], costs))
+                row = [number, k, json.dumps(ids), json.dumps(costs)]
                 rows.append(("INSERT INTO teams VALUES (?, ?, ?, ?, NULL)", row))
             deadline = plan.seconds and self.clock() + plan.seconds
             self._set(round_, "open", deadline, rows, groups)
