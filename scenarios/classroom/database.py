@@ -9,9 +9,8 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
-from filelock import FileLock, Timeout
-
 from ...core.errors import ChorelabError, InputError
+from ...core.locking import exclusive
 from ...core.storage import PathLike, check_format_version
 from ...sim.classroom.outcome import GroupOutcome
 from .plan import Plan
@@ -48,12 +47,10 @@ class Database:
                 os.close(os.open(self.path, os.O_RDWR | os.O_CREAT, 0o600))
                 real = self.path.resolve()
                 lock = real.with_name(f".{real.name}.lock")
-                opened.enter_context(FileLock(lock, timeout=0, thread_local=False))
+                opened.enter_context(exclusive(lock, f"{path} is in use by another classroom"))
                 self._db = sqlite3.connect(real, isolation_level=None, check_same_thread=False)
                 opened.callback(self._db.close)
                 self._prepare()
-            except Timeout:
-                raise InputError(f"{path} is in use by another `chorelab classroom`.") from None
             except OSError as error:
                 raise InputError(f"{path} cannot be opened: {error.strerror or error}.") from None
             except sqlite3.Error as error:

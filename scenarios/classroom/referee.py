@@ -10,9 +10,9 @@ import numpy as np
 from ...core.errors import ChorelabError
 from ...core.seeds import derive_seed
 from ...core.share import maximin_shares
-from ...sim.model import DEFAULT_SHARE_STEPS
 from ...sim.classroom.group import play_group
 from ...sim.classroom.outcome import GroupOutcome
+from ...sim.model import DEFAULT_SHARE_STEPS
 from .database import NotSaved
 from .plan import Plan
 from .records import Group, Round

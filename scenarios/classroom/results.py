@@ -18,7 +18,7 @@ _OF_THE_OUTCOME = (
     "share share_exact ratio truthful_ratio"
 )
 COLUMNS = (
-    "format_version round mechanism items group_size n_items sees_rankings group seat source "
+    "format_version round mechanism order items group_size n_items sees_rankings group seat source "
     f"student nickname {_OF_THE_OUTCOME} lottery guarantee costs truth report bundle best_report"
 ).split()
 
@@ -92,6 +92,7 @@ def _rows(round_: Round, group: Group) -> Iterator[dict[str, Any]]:
             "format_version": TABLE_VERSION,
             "round": round_.number,
             **plan.model_dump(include={"mechanism", "items", "group_size", "sees_rankings"}),
+            "order": plan.order and _json(plan.order),
             "n_items": len(plan.chores),
             "group": group.number,
             "seat": seat + 1,

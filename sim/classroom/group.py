@@ -1,17 +1,16 @@
 """One group's round: a `ChoreModel` in which people supply the reports."""
 
 from collections.abc import Sequence
-from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
 from ...agents import Behaviour, Budget, View
+from ...agents.search import Profile
 from ...core.instance import Instance
 from ...core.rankings import is_tie_break
 from ...core.share.ratios import unfairness
 from ...mechanisms.contract.base import MechanismLike
-from ...mechanisms.guard.branches import NotEnumerable
 from ...mechanisms.guard.guarded import GuardedMechanism, guard_for
 from ..game import INTERACTIVE_BUDGET
 from ..model import ChoreModel
@@ -19,7 +18,6 @@ from .outcome import GroupOutcome, SeatOutcome
 
 Report = Sequence[int]
 _CALLS = 720  # every ranking of six chores, and a room is waiting
-_MOST_BRANCHES = 720  # every queue of six agents
 
 
 class Person(Behaviour):
@@ -56,20 +54,7 @@ def play_group(
     >>> liar.verdict, liar.cost, liar.cost_if_truthful
     ('paid', 3, 5)
     """
-    guarded = guard_for(mechanism, instance)
-    if guarded.randomized and not guarded.has_probabilities:
-        with suppress(NotEnumerable):
-            return _play(guarded.enumerated(_MOST_BRANCHES), instance, reports, stand_in, seed)
-    return _play(guarded, instance, reports, stand_in, seed)
-
-
-def _play(
-    mechanism: GuardedMechanism,
-    instance: Instance,
-    reports: Sequence[Report | None],
-    stand_in: str,
-    seed: int,
-) -> GroupOutcome:
+    mechanism = guard_for(mechanism, instance)
     model = ChoreModel(
         mechanism,
         instance,
@@ -77,17 +62,18 @@ def _play(
         activation="simultaneous",  # so a stand-in cannot see what people have submitted
         max_rounds=1,
         seed=seed,
-        budget=Budget(INTERACTIVE_BUDGET.states, max(2, _CALLS // mechanism.branches)),
+        budget=Budget(INTERACTIVE_BUDGET.states, _CALLS),
         draws=2,  # the ratios below are those of expected costs, and need no sample
     )
     model.step()
     now, drawn, guarantee = model.current, model.allocation, mechanism.guarantee
     paid = np.array([now.costs, model.truthful.costs], dtype=float)
     ratios, truthful_ratios = unfairness(paid, model.shares, instance.rules.items)[1].tolist()
-    estimated = mechanism.randomized and not mechanism.has_probabilities
+    is_sampled = Profile(mechanism, np.array(now.reports), seed).outcome.draws is not None
     seats = []
     for i, (best, share) in enumerate(zip(now.best_responses, model.shares, strict=True)):
         report = list(map(int, now.reports[i]))
+        estimated = is_sampled or best.standard_error is not None
         improves = now.regrets[i] > 0  # a search that is not exact may fall short of her report
         seats.append(
             SeatOutcome(

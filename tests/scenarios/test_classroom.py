@@ -75,7 +75,9 @@ def test_the_first_answer_stands(room):
     assert group.outcome.seats[seat].report == ANY
 
 
-@pytest.mark.parametrize("report", [[0, 1, 2], [0, 0, 1, 2], [0, True, 2, 3], [0.0, 1, 2, 3], "0123"])
+@pytest.mark.parametrize(
+    "report", [[0, 1, 2], [0, 0, 1, 2], [0, True, 2, 3], [0.0, 1, 2, 3], "0123"]
+)
 def test_an_answer_is_a_whole_ranking(room, report):
     with pytest.raises(InputError, match="every item once"):
         room.answer(room.students[0], 1, report)
@@ -134,7 +136,9 @@ def test_only_students_own_answers_are_counted(room):
     (hers,) = (row for row in rows(room) if row["nickname"] == "Ann")
     assert (summary.figures.answers, summary.left_out) == (1, 3)
     assert summary.figures.worst_ratio == float(hers["ratio"])
-    assert float(hers["paid"]) == sum(map(json.loads(hers["costs"]).get, json.loads(hers["bundle"])))
+    assert float(hers["paid"]) == sum(
+        map(json.loads(hers["costs"]).get, json.loads(hers["bundle"]))
+    )
 
 
 def test_a_group_is_played_early_only_when_nobody_can_still_answer(room):

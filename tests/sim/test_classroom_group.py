@@ -47,7 +47,9 @@ def test_every_figure_agrees_with_brute_force(items, sign, seed):
         assert seat.best_exact and seat.best_cost == cost_of(seat.best_report) == best
         assert seat.could_gain == (best < seat.cost_if_truthful)
         assert seat.ratio == pytest.approx((seat.cost / mms) ** sign)
-        assert seat.truthful_ratio == pytest.approx((pays(order, truths, costs[i], i) / mms) ** sign)
+        assert seat.truthful_ratio == pytest.approx(
+            (pays(order, truths, costs[i], i) / mms) ** sign
+        )
         assert seat.truthful_ratio <= outcome.guarantee
 
 
@@ -91,7 +93,7 @@ def test_a_sampled_difference_is_not_called_a_gain_or_a_loss():
     assert seat.estimated and seat.verdict == "unclear" and not seat.best_exact
 
 
-@pytest.mark.parametrize(("count", "size"), product([1, 2, 7, 12, 13], [2, 3, 6]))
+@pytest.mark.parametrize(("count", "size"), [*product([1, 2, 7, 12, 13], [2, 3, 6])])
 def test_everybody_has_one_seat_and_bots_are_few_and_spread(count, size):
     groups = seated(range(1, count + 1), size, np.random.default_rng(count))
     seats = Counter(seat for group in groups for seat in group)

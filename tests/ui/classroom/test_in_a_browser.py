@@ -161,7 +161,9 @@ def test_a_lesson_across_a_kill(tmp_path):
             with open(download.value.path(), encoding="utf-8-sig", newline="") as saved:
                 rows = [row for row in csv.DictReader(saved) if row["source"] == "student"]
             del sent["<b>Bo</b>"]
-            first = {r["nickname"]: re.findall(r"\w+", r["report"]) for r in rows if r["round"] == "1"}
+            first = {
+                r["nickname"]: re.findall(r"\w+", r["report"]) for r in rows if r["round"] == "1"
+            }
             assert first == sent
 
             run.send_signal(signal.SIGINT)

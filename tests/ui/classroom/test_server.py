@@ -38,7 +38,9 @@ class Class:
         headers = {"Authorization": f"Bearer {who}"} if who else {}
         content = None if body is None else json.dumps(body)
         headers["Content-Type"] = "application/json"
-        return self.client.request("POST" if content else "GET", path, content=content, headers=headers)
+        return self.client.request(
+            "POST" if content else "GET", path, content=content, headers=headers
+        )
 
     def do(self, action, **fields):
         return self.ask(self.room.secret, f"/api/teacher/{action}", fields)
@@ -131,7 +133,7 @@ def test_names_stay_text(held):
     pages += held.ask(None, '/join/"><i>mop').text
     assert "&lt;img src=x&gt;" in report and "&lt;i&gt;mop" in report
     assert "<img src=x" not in pages and "<i>mop" not in pages
-    assert not re.search(r"<script|(src|href)=\"(?!data:)", report)
+    assert not re.search(r"<script| (src|href)=\"(?!data:)|url\(", report)
     assert ",'=1+1," in held.ask(held.room.secret, "/api/teacher/class.csv").text
 
 
