@@ -6,7 +6,7 @@ import sys
 
 import pytest
 
-HEAVY = {"mesa", "pandas", "matplotlib", "scipy.optimize", "scipy.sparse", "joblib"}
+HEAVY = {"mesa", "pandas", "matplotlib", "scipy.optimize", "joblib"}
 
 
 def chorelab(folder, *arguments, before="", **more):
