@@ -4,7 +4,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 PYTEST := $(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadfile
 
-.PHONY: demo app test test-slow lint bench clean
+.PHONY: demo app test test-slow lint docs bench clean
 
 demo: $(VENV)/installed
 	$(BIN)/chorelab run four-mechanisms --out results/demo --overwrite
@@ -23,11 +23,14 @@ lint: $(VENV)/installed-test $(VENV)/installed-lint
 	$(BIN)/ruff format --check .
 	$(BIN)/pyright --pythonpath $(BIN)/python
 
+docs: $(VENV)/installed-docs
+	$(BIN)/mkdocs build
+
 bench: $(VENV)/installed-bench
 	$(BIN)/python -m benchmarks $(ONLY)
 
 clean:
-	rm -rf build dist .pytest_cache .ruff_cache
+	rm -rf build dist site .pytest_cache .ruff_cache
 	find . -name __pycache__ -not -path "./.*" -prune -exec rm -rf {} +
 
 $(BIN)/python:

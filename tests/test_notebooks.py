@@ -4,6 +4,7 @@ import ast
 import json
 import os
 import re
+import shutil
 import sys
 from importlib import import_module
 from pathlib import Path
@@ -40,6 +41,8 @@ def execute(notebook, folder):
     from jupyter_client.kernelspec import KernelSpecManager
     from nbclient import NotebookClient
 
+    for table in FOLDER.glob("*.csv"):
+        shutil.copy(table, folder)
     spec = folder / "kernels" / "lesson"
     spec.mkdir(parents=True)
     argv = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]

@@ -1,0 +1,46 @@
+# `make docs` builds the manual into site/. The pages in docs/ are plain Markdown for any code host.
+site_name: chorelab
+strict: true
+use_directory_urls: false
+exclude_docs: /site/
+hooks: [docs/site/pages.py]
+validation:
+  anchors: warn
+  omitted_files: warn
+  unrecognized_links: warn
+theme:
+  name: material
+  font: false  # nothing is fetched from elsewhere
+  features: [navigation.sections, content.code.copy, search.highlight]
+markdown_extensions:
+  - tables
+  - toc: {permalink: true}
+  - pymdownx.superfences
+plugins:
+  - search
+  - mkdocstrings:
+      handlers:
+        python:
+          paths: [build/reference]
+          options:
+            extensions: [docs/site/examples.py]
+            docstring_style: null
+            filters: ["!^_", "!^model_"]
+            heading_level: 3
+            members_order: source
+            merge_init_into_class: true
+            separate_signature: true
+            show_bases: false
+            show_root_full_path: false
+            show_root_heading: true
+            show_source: false
+nav:
+  - index.md
+  - tutorial.md
+  - Your problem: [input-files.md, rules.md, mechanisms.md, best-lies.md]
+  - Your mechanism: [check-your-mechanism.md, declarations.md, verdicts.md, fairpyx.md]
+  - Guarantees: [worst-cases.md, best-mechanisms.md, paper.md]
+  - Studies: [scenarios.md, results.md, repeated-play.md, long-runs.md]
+  - Teaching: [notebooks/README.md, teaching-page.md, classroom.md]
+  - Methods: [measures.md, maximin-share.md, performance.md]
+  - Reference: [commands.md, python.md, reference.md, architecture.md]
