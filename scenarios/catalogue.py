@@ -5,7 +5,8 @@ from typing import Any
 
 from ..agents.registry import known_behaviours
 from ..core.errors import InputError
-from ..mechanisms.registry import find_source, mechanism_names
+from ..mechanisms.registry import canonical, find_source, mechanism_names
+from ..sim import named_measures
 from .spec import generators
 from .spec.loading import built_in_scenarios, load_scenario
 
@@ -13,10 +14,13 @@ Entry = dict[str, Any]
 
 
 def catalogue() -> dict[str, list[Entry]]:
+    own = named_measures.plugin_measures()
+    measures = {canonical(name): one for name, one in named_measures.BUILT_IN.items()} | own
     return {
-        "mechanisms": [_mechanism(name) for name in mechanism_names()],
+        "mechanisms": [_mechanism(name) for name in mechanism_names() if name not in own],
         "generators": [_entry(name, one, skip=3) for name, one in generators.BUILT_IN.items()],
         "behaviours": [_entry(name, kind) for name, kind in known_behaviours().items()],
+        "measures": [_entry(name, one, skip=1) for name, one in measures.items()],
         "scenarios": [
             {"name": name, "parameters": [], "description": load_scenario(path).description}
             for name, path in built_in_scenarios().items()

@@ -27,7 +27,9 @@ class Manifest(dict[str, Any]):
 
     def __init__(self, plan: Plan) -> None:
         self._plan = plan
-        mechanisms = plan.settings[0].mechanisms.items()
+        mechanisms = {
+            k: one for each in plan.settings for k, one in each.mechanisms.items()
+        }.items()
         super().__init__(
             complete=False,
             scenario=_plain(plan.scenario),
@@ -61,9 +63,9 @@ class Manifest(dict[str, Any]):
         return "this scenario with other data or code"
 
     def _identity(self, kind: type[Fingerprint]) -> str:
-        fixed, study = self._plan.fixed, _plain(self._plan.scenario, True)
+        fixed, study = self._plan.all_fixed.values(), _plain(self._plan.scenario, True)
         del study["description"]  # words for the reader do not make it another study
-        identity = [study, fixed and _digest(fixed), kind(self._plan).digest()]
+        identity = [study, " ".join(map(_digest, fixed)) or None, kind(self._plan).digest()]
         return hashlib.sha256(json.dumps(identity).encode()).hexdigest()
 
 

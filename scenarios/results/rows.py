@@ -1,24 +1,29 @@
 """One instance through the Mesa model, once for each setting and mechanism, into rows."""
 
 import json
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 from ...agents import Budget, Truthful
-from ...core.costs import saving
 from ...core.errors import MechanismError
 from ...core.instance import Instance
 from ...core.seeds import derive_seed
 from ...core.share import Share, maximin_shares
-from ...mechanisms.guard.guarded import GuardedMechanism, guard
+from ...core.share.ratios import mms_ratio
+from ...mechanisms.guard.guarded import GuardedMechanism, guard_for
 from ...sim import ChoreModel, Measures, pure_equilibria
+from ...sim.measures import savings, worst_of
+from ...sim.prospects import Measurement
 from ..spec.plan import Plan, instance_id
 from ..spec.play import PlaySpec
 from ..spec.sweep import Setting
+from .tables import measure_columns
 
 Row = dict[str, Any]
 _ALL_TRUTHFUL: dict[str, Any] = {"behaviours": Truthful}
+_as_json = json.JSONEncoder(ensure_ascii=False).encode
 
 
 @dataclass
@@ -27,6 +32,8 @@ class Trial:
 
     key: Row
     setting: int
+    about: Row
+    """What the summary says of the rules and the mechanism."""
     rows: list[Row] = field(default_factory=list)
     model: ChoreModel | None = None
     fault: str | None = None
@@ -37,15 +44,16 @@ class Bench:
 
     def __init__(self, plan: Plan, n_agents: int, n_chores: int) -> None:
         self._plan, self._size = plan, (n_agents, n_chores)
-        self._guarded: dict[tuple[int, str], GuardedMechanism] = {}
+        self._guarded: dict[tuple[int, str], tuple[GuardedMechanism, Row]] = {}
+        self._budget = Budget(plan.scenario.budget.states, plan.scenario.budget.calls)
 
     def trials(self, number: int) -> Iterator[Trial]:
         drawn: dict[tuple[Any, ...], tuple[Instance, tuple[Share, ...]]] = {}
         for index, setting in enumerate(self._plan.settings):
-            if setting.costs_key not in drawn:
-                drawn[setting.costs_key] = self.instance_and_shares(setting, number)
+            if (costs := setting.costs_key) not in drawn:
+                drawn[costs] = self.instance_and_shares(setting, number)
             for label in setting.mechanisms:
-                yield self.trial(index, label, number, *drawn[setting.costs_key])
+                yield self.trial(index, label, number, *drawn[costs], collect=False)
 
     def instance_and_shares(
         self, setting: Setting, number: int
@@ -54,102 +62,163 @@ class Bench:
         return instance, maximin_shares(instance, steps=self._plan.scenario.budget.share_steps)
 
     def trial(
-        self, index: int, label: str, number: int, instance: Instance, shares: Sequence[Share]
+        self,
+        index: int,
+        label: str,
+        number: int,
+        instance: Instance,
+        shares: Sequence[Share],
+        collect: bool = True,
     ) -> Trial:
-        (n, m), setting = self._size, self._plan.settings[index]
+        """With `collect`, the model also keeps each round, which no row needs."""
+        (n, m), scenario, setting = self._size, self._plan.scenario, self._plan.settings[index]
         key = {"instance": instance_id(n, m, number), "n_agents": n, "n_chores": m}
         key |= {**setting.point, "mechanism": label}
-        if (index, label) not in self._guarded:
-            self._guarded[index, label] = guard(setting.mechanisms[label], n, m)
-        budget, seed = self._plan.scenario.budget, self._plan.seed_of(n, m, number)
+        guarded, about = self._guard(index, label, instance, shares[0])
+        seed = self._plan.seed_of(n, m, number)
         try:
             model = ChoreModel(
-                self._guarded[index, label],
+                guarded,
                 instance,
                 **(setting.play.model_arguments(n, seed) if setting.play else _ALL_TRUTHFUL),
                 seed=derive_seed(seed, "model"),
-                budget=Budget(states=budget.states, calls=budget.calls),
+                budget=self._budget,
                 shares=shares,
-                draws=budget.draws,
+                draws=scenario.budget.draws,
+                collect=collect,
             )
-            rows = [key | row for row in _manipulation_rows(model)]
+            common = key | about | self._of_the_profile(model.truthful, "", instance)
+            rows = [common | row for row in _truthful_rows(model)]
+            if scenario.lies:
+                _add(rows, _lie_rows(model))
             if setting.play is not None:
-                played = _play_rows(model, setting.play)
-                rows = [row | more for row, more in zip(rows, played, strict=True)]
+                model.play()
+                run = _run_row(model, setting.play)
+                run |= self._of_the_profile(model.current, "final_", instance)
+                _add(rows, (row | run for row in _play_rows(model)))
         except MechanismError as error:
-            return Trial(key, index, fault=str(error))
-        return Trial(key, index, rows, model)
+            return Trial(key, index, about, fault=str(error))
+        return Trial(key, index, about, rows, model)
+
+    def _guard(
+        self, index: int, label: str, instance: Instance, share: Share
+    ) -> tuple[GuardedMechanism, Row]:
+        """Once, unless a user's generator gives each instance rules of its own."""
+        known, rules = self._guarded.get((index, label)), instance.rules
+        if known is None or not (known[0].rules is rules or known[0].rules == rules):
+            guarded = guard_for(self._plan.settings[index].mechanisms[label], instance)
+            guarantee = None if (proved := guarded.guarantee) is None else float(proved)
+            about = {"rules": rules.summary(), "share_kind": share.kind, "guarantee": guarantee}
+            known = self._guarded[index, label] = guarded, about
+        return known
+
+    def _of_the_profile(self, state: Measures, prefix: str, instance: Instance) -> Row:
+        worst = prefix + ("worst_excess" if instance.rules.items == "mixed" else "worst_ratio")
+        row = dict(zip((worst, worst + "_upper", worst + "_se"), worst_of(state), strict=True))
+        for name, measure in self._plan.scenario.measures.items():
+            found: Measurement = state.measure(measure)
+            if not math.isnan(found.lower):
+                row |= {column: found[i] for i, column in measure_columns(name, prefix).items()}
+        return row
 
 
-def _manipulation_rows(model: ChoreModel) -> Iterator[Row]:
-    truthful = model.truthful
-    for lie, share in zip(truthful.best_responses, model.shares, strict=True):
+def over_share(amount: float, share: Share) -> float | None:
+    """In units of her share, or of its larger end. A share of mixed items, or of 0, is no unit."""
+    if share.items == "mixed":
+        return None
+    unit = share.upper if share.items == "chores" else -share.lower
+    return amount / unit if unit else None if amount else 0.0
+
+
+def _add(rows: list[Row], more: Iterator[Row]) -> None:
+    for row, columns in zip(rows, more, strict=True):
+        row |= columns
+
+
+def _truthful_rows(model: ChoreModel) -> Iterator[Row]:
+    truthful, instance = model.truthful, model.instance
+    unfairness = "excess" if instance.rules.items == "mixed" else "ratio"
+    agents = zip(instance.agents, truthful.costs, truthful.envy, model.shares, strict=True)
+    for agent, cost, envy, share in agents:
         yield {
-            "agent": model.instance.agents[lie.agent],
-            "truthful_cost": lie.truthful_cost,
+            "agent": agent,
+            "truthful_cost": cost,
+            "share": share,
+            "mms_lower": share.lower,
+            "mms_upper": share.upper,
+            "mms_exact": share.exact,
+            unfairness: mms_ratio(cost, share).lower,
+            "envy": envy,
+        }
+
+
+def _lie_rows(model: ChoreModel) -> Iterator[Row]:
+    for lie, share in zip(model.truthful.best_responses, model.shares, strict=True):
+        row = {
+            "truthful_cost": lie.truthful_cost,  # if it is sampled, from the draws of the gain
             "best_cost": lie.best_cost,
             "gain": lie.gain,
+            "gain_upper": lie.gain_upper,
             "relative_gain": lie.relative_gain,
-            "gain_over_mms": lie.gain / (share.upper or 1),
+            "gain_over_mms": over_share(lie.gain, share),
+            "incentive_ratio": lie.incentive_ratio,
             "exact": lie.exact,
             "standard_error": lie.standard_error,
             "method": lie.method,
             "tie_break_only": lie.tie_break_only,
             "lie": _as_text(model, lie.report) if lie.gain else None,
             "cost_to_others": sum(lie.cost_to_others.values()),
-            "mms_lower": share.lower,
-            "mms_upper": share.upper,
-            "mms_exact": share.exact,
-            "ratio": lie.truthful_cost / (share.upper or 1),
-            "envy": truthful.envy[lie.agent],
-            **_worst_ratio(truthful, "worst_ratio"),
         }
+        if lie.standard_error is not None and share.items != "mixed":
+            row["ratio"] = mms_ratio(lie.truthful_cost, share).lower
+        yield row
 
 
-def _play_rows(model: ChoreModel, play: PlaySpec) -> Iterator[Row]:
-    ending, final = model.play(), model.current
-    of_the_run = {
+def _run_row(model: ChoreModel, play: PlaySpec) -> Row:
+    ending, ratio = model.play(), model.social_cost_ratio
+    return {
         "outcome": ending.outcome,
         "settled": ending.settled,
         "rounds": model.round,
         "cycle_length": len(ending.cycle) or None,
-        **_worst_ratio(final, "final_worst_ratio"),
-        "social_cost_ratio": model.social_cost_ratio,
+        "social_cost_ratio": None if math.isnan(ratio) else ratio,
         "honest_loss": model.honest_loss,
         **(_equilibria(model) if play.equilibria else {}),
     }
-    for i, player in enumerate(model.players):
+
+
+def _play_rows(model: ChoreModel) -> Iterator[Row]:
+    final = model.current
+    for player, gain in zip(model.players, savings(model.truthful, final), strict=True):
+        i = player.index
         expected = model.expected_gain(i)
         yield {
             "behaviour": player.behaviour.name,
             "strategic": player.is_strategic,
             "final_report": _as_text(model, final.reports[i]) if final.distances[i] else None,
             "final_cost": final.costs[i],
-            "play_gain": saving(model.truthful.costs[i], final.costs[i]),
+            "play_gain": gain,
             "report_gain": final.gains[i],
             "expected_gain": expected and expected.mean,
             "expected_gain_se": expected and expected.standard_error,
             "regret": final.regrets[i],
             "regret_exact": final.best_responses[i].exact,
+            "final_incentive_ratio": final.best_responses[i].incentive_ratio,
             "distance": final.distances[i],
             "final_envy": final.envy[i],
-            **of_the_run,
         }
 
 
 def _equilibria(model: ChoreModel) -> Row:
     found = pure_equilibria(model.mechanism, model.instance, strategic=model.strategic)
+    allocations = [one.allocation for one in found.distinct if one.allocation is not None]
     return {
         "equilibria": found.count,
         "best_equilibrium_cost": found.best and found.best.social_cost,
         "worst_equilibrium_cost": found.worst and found.worst.social_cost,
+        "all_equilibria_ef1": all(one.is_ef1 for one in allocations) if allocations else None,
     }
 
 
-def _worst_ratio(measures: Measures, name: str) -> Row:
-    return dict(zip((name, f"{name}_upper", f"{name}_se"), measures.worst_ratio, strict=True))
-
-
 def _as_text(model: ChoreModel, report: Sequence[float]) -> str:
-    shown = report if model.mechanism.takes_costs else model.instance.chore_names(report)
-    return json.dumps(shown, ensure_ascii=False)
+    return _as_json(report if model.mechanism.takes_costs else model.instance.chore_names(report))

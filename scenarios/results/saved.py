@@ -18,14 +18,22 @@ from ...mechanisms.registry import BUILT_IN, canonical, means_built_in
 from ...sim import ChoreModel
 from ..spec.plan import Plan, instance_id, make_plan
 from ..spec.schema import Scenario
+from ..spec.sweep import Setting, as_cell, settings_of
 from .agreement import check_instance, check_outcome
 from .first_format import with_later_fields
 from .folder import ResultFolder
 from .rows import Bench, Trial
-from .tables import read_in_parts, read_table
+from .tables import instance_file, read_in_parts, read_table
 
 _FIELDS = {"scenario", "seed", "sweep", "notes", "versions", "checksums", "rules", "built_in"}
-_HEADLINE = ("instances", "manipulable_instances", "max_gain", "worst_ratio", "inexact_searches")
+_HEADLINE = (
+    "instances",
+    "manipulable_instances",
+    "max_gain",
+    "worst_ratio",
+    "worst_excess",
+    "inexact_searches",
+)
 
 
 class Results:
@@ -76,9 +84,10 @@ class Results:
         keys = ["instance", "agent", *(k for k in self._key_columns if not k.startswith("play."))]
 
         def largest(rows: Any) -> pd.DataFrame:
-            ranked = rows[rows.gain > 0].sort_values(
-                "gain_over_mms", ascending=False, kind="stable"
-            )
+            rows = rows[rows.gain > 0]
+            # Where a share is no unit, as for mixed items, the gain itself decides, after the rest.
+            sizes = rows.gain_over_mms.fillna(-1 / rows.gain).to_numpy()
+            ranked = rows.iloc[(-sizes).argsort(kind="stable")]
             return ranked.drop_duplicates(keys).head(count)
 
         return largest(pd.concat(map(largest, self.parts()))).reset_index(drop=True)
@@ -146,14 +155,16 @@ class Results:
     def _plan(self) -> Plan:
         if self._live_plan is not None:
             return self._live_plan
-        keys = dict(self.manifest["scenario"])
-        if "generator" not in keys["costs"]:
-            saved = read_instance(self._files.instance)
-            keys["costs"] = Instance(saved, notes=self.manifest["notes"])
-            keys.pop("rules", None)  # they were saved with the instance
+        keys = self.manifest["scenario"] | {"measures": {}}  # no model needs their code
+        if is_fixed := "generator" not in keys["costs"]:
+            keys["costs"] = {"table": "instance.json"}  # its rules were saved with it
         try:
             keys["mechanisms"] = [self._as_it_was_meant(spec) for spec in keys["mechanisms"]]
-            return make_plan(Scenario(**keys))
+            scenario = Scenario(**keys)
+            count = len({one.costs_key for one in settings_of(scenario)}) if is_fixed else 0
+            files = (self._files.path / instance_file(k + 1) for k in range(count))
+            notes = self.manifest["notes"]
+            return make_plan(scenario, [Instance(read_instance(f), notes=notes) for f in files])
         except InputError as error:
             raise InputError(
                 f"The saved scenario cannot be rebuilt. {error} "
@@ -171,16 +182,26 @@ class Results:
             spec if means_built_in(name) else spec | {"name": BUILT_IN.get(canonical(name), name)}
         )
 
+    @property
+    def _headline(self) -> Any:
+        own = [f"mean_{name}" for name in self.manifest["scenario"].get("measures", ())]
+        figures: Any = self.summary.filter([*_HEADLINE, *own])
+        return self.summary[self._key_columns].join(figures.dropna(axis=1, how="all"))
+
     def __repr__(self) -> str:
-        return self.summary[[*self._key_columns, *_HEADLINE]].to_string(index=False)
+        return self._headline.to_string(index=False)
 
     def _repr_html_(self) -> str:
-        return self.summary[[*self._key_columns, *_HEADLINE]].to_html(index=False)
+        return self._headline.to_html(index=False)
 
 
 def load_results(folder: PathLike) -> Results:
     """The results that `run` saved in `folder`."""
     return Results(ResultFolder(folder))
+
+
+def setting_of(results: Results, row: Mapping[str, Any]) -> Setting:
+    return results._plan.settings[results._locate(row)[3]]
 
 
 def results_in_memory(folder: ResultFolder, plan: Plan) -> Results:
@@ -193,6 +214,7 @@ def results_in_memory(folder: ResultFolder, plan: Plan) -> Results:
 def _same(cell: Any, value: Any) -> bool:
     """Whether a cell holds a swept value, although CSV has forgotten its type."""
     try:
+        cell = as_cell(cell) if isinstance(cell, list | tuple) else cell
         return str(cell) == str(value) or float(cell) == float(value)
     except (TypeError, ValueError):
         return False

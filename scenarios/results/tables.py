@@ -25,9 +25,18 @@ PLAY_COLUMNS = (
     *("social_cost_ratio", "honest_loss"),
     *("equilibria", "best_equilibrium_cost", "worst_equilibrium_cost"),
 )
+# These come last, so that the columns of format version 1 keep their places.
+LATER_COLUMNS = (
+    *("rules", "share_kind", "gain_upper", "incentive_ratio"),
+    *("excess", "worst_excess", "worst_excess_upper", "worst_excess_se"),
+)
+LATER_PLAY_COLUMNS = (
+    *("final_incentive_ratio", "all_equilibria_ef1"),
+    *("final_worst_excess", "final_worst_excess_upper", "final_worst_excess_se"),
+)
 _TEXT_COLUMNS = (
     *("instance", "mechanism", "agent", "method", "lie"),
-    *("behaviour", "final_report", "outcome", "cause"),
+    *("behaviour", "final_report", "outcome", "cause", "rules", "share_kind"),
 )
 _ROWS_AT_ONCE = 20_000
 # Before 3.1, pandas gets a float's last digit wrong unless asked; since then it objects to that.
@@ -38,8 +47,19 @@ _EXACT_FLOATS: dict[str, Any] = (
 )
 
 
+def instance_file(number: int) -> str:
+    """A sweep of the rules of a file or table gives several instances."""
+    return "instance.json" if number == 1 else f"instance-{number}.json"
+
+
 def key_columns(sweep_keys: Sequence[str]) -> list[str]:
     return ["instance", "n_agents", "n_chores", *sweep_keys, "mechanism"]
+
+
+def measure_columns(name: str, prefix: str = "") -> dict[int, str]:
+    """By their place in a `Measurement`. Only Pareto optimality can stay undecided."""
+    upper = {1: f"{prefix}{name}_upper"} if name == "pareto_optimal" else {}
+    return {0: prefix + name, **upper, 2: f"{prefix}{name}_se"}
 
 
 def csv_lines(columns: Sequence[str], rows: Iterable[Mapping[str, Any]]) -> str:
@@ -75,7 +95,9 @@ def read_in_parts(path: Path) -> Iterator[pd.DataFrame]:
         with parts:
             for part in parts:
                 for column in part.select_dtypes(exclude=["number", "bool"]):
-                    if part[column].notna().any():
+                    if any(
+                        type(cell) is str and cell[0] == "'" for cell in set(part[column].tolist())
+                    ):
                         part[column] = part[column].map(from_spreadsheet_safe, na_action="ignore")
                 yield part.rename(columns=from_spreadsheet_safe)
     except (OSError, ValueError) as error:

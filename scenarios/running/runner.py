@@ -9,17 +9,16 @@ from ...core.errors import InputError
 from ...core.storage import PathLike, atomic_writer, write_atomically
 from ...core.workers import check_workers
 from ...files import write_instance
-from ...mechanisms.guard.guarded import guard
 from ..results.folder import ResultFolder
 from ..results.manifest import describe
 from ..results.saved import Results, results_in_memory
 from ..results.summary import Tally
-from ..results.tables import csv_header, csv_lines
+from ..results.tables import csv_header, csv_lines, instance_file
 from ..spec.loading import load_scenario, naming_the_file
 from ..spec.plan import Plan, make_plan
 from ..spec.schema import Scenario
 from . import workers
-from .work import failure_columns, result_columns
+from .work import failure_columns, refuse_taken_names, result_columns
 
 Progress = Callable[[int, int], None]
 
@@ -44,6 +43,7 @@ def run(
     """
     check_workers(jobs, scheduler)
     plan = _planned(scenario, seed)
+    refuse_taken_names(plan)
     if out is not None:
         _run_into(ResultFolder(out), plan, jobs, scheduler, overwrite, progress)
         return Results(ResultFolder(out), plan)
@@ -75,8 +75,8 @@ def _run_into(
     manifest = describe(plan)
     with folder.locked():
         if not folder.open_for(manifest, overwrite):
-            if plan.fixed is not None:
-                write_instance(plan.fixed, folder.instance)
+            for number, fixed in enumerate(plan.all_fixed.values(), start=1):
+                write_instance(fixed, folder.path / instance_file(number))
             _compute_missing(folder, plan, jobs, scheduler, progress or (lambda done, total: None))
             _assemble(folder, plan)
             folder.write_manifest(manifest | {"complete": True, "checksums": folder.checksums()})
@@ -117,14 +117,12 @@ def _assemble(folder: ResultFolder, plan: Plan) -> None:
 
 def _summary_row(plan: Plan, n: int, m: int, index: int, label: str, tally: Tally) -> dict:
     setting = plan.settings[index]
-    guarantee = guard(setting.mechanisms[label], n, m).guarantee
     return {
         "n_agents": n,
         "n_chores": m,
         **setting.point,
         "mechanism": label,
-        **tally.row(sampled=plan.fixed is None, played=setting.play is not None),
-        "guarantee": None if guarantee is None else float(guarantee),
+        **tally.row(plan.fixed is None, setting.play is not None, plan.scenario.measures),
     }
 
 

@@ -20,10 +20,3 @@ def computed(
         raise WorkerLost(
             f"{error} Finished work is saved, and the same command continues."
         ) from error
-
-
-in_this_process = in_processes = computed
-
-
-def on_a_cluster(plan: Plan, pieces: Iterator[Piece], scheduler: str) -> Finished:
-    return computed(plan, pieces, scheduler=scheduler)

@@ -46,10 +46,11 @@ class Fingerprint:
         return digest.hexdigest()
 
     def _parts(self) -> Iterator[Any]:
-        """Every generator, mechanism and behaviour, ours or not."""
+        """Every generator, mechanism, behaviour and measure, ours or not."""
         for setting in self._plan.settings:
             yield from (setting.generator, *setting.mechanisms.values())
             yield from setting.play.build_behaviours() if setting.play else ()
+        yield from self._plan.scenario.measures.values()
 
     def _contents(self, value: Any) -> list[Any]:
         if isinstance(value, Mapping):

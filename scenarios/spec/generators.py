@@ -1,4 +1,7 @@
-"""Cost generators. Each is `generator(n_agents, n_chores, rng, **parameters) -> costs`."""
+"""Cost generators. Each is `generator(n_agents, n_chores, rng, **parameters) -> costs`.
+
+For goods and mixed items, a scenario reads their numbers as values.
+"""
 
 import math
 from collections.abc import Callable, Mapping
@@ -43,12 +46,14 @@ def correlated(
     return _spread(ndtr(mixed), low, high, integer)
 
 
-def identical(n_agents: int, n_chores: int, rng: Rng, high: int = 1000) -> IntArray:
-    """One ranking for all, each agent with her own distinct costs from 1 to `high`."""
-    return _costs_along(np.tile(rng.permutation(n_chores), (n_agents, 1)), rng, high)
+def identical(n_agents: int, n_chores: int, rng: Rng, high: int = 1000, low: int = 1) -> IntArray:
+    """One ranking for all, each agent with her own distinct costs from `low` to `high`."""
+    return _costs_along(np.tile(rng.permutation(n_chores), (n_agents, 1)), rng, low, high)
 
 
-def mallows(n_agents: int, n_chores: int, rng: Rng, phi: float = 0.5, high: int = 1000) -> IntArray:
+def mallows(
+    n_agents: int, n_chores: int, rng: Rng, phi: float = 0.5, high: int = 1000, low: int = 1
+) -> IntArray:
     """Rankings around a common one: each swapped pair makes a ranking `phi` times as likely."""
     total_weight = np.cumsum(float(_within(phi, "phi", 0, 1)) ** np.arange(n_chores))
     centre = rng.permutation(n_chores).tolist()
@@ -58,14 +63,14 @@ def mallows(n_agents: int, n_chores: int, rng: Rng, phi: float = 0.5, high: int 
         for chore, jump in zip(centre, jumps.tolist(), strict=True):  # repeated insertion
             ranking.insert(len(ranking) - jump, chore)
         rankings.append(ranking)
-    return _costs_along(np.array(rankings), rng, high)
+    return _costs_along(np.array(rankings), rng, low, high)
 
 
 def two_valued(
     n_agents: int, n_chores: int, rng: Rng, low: float = 1, high: float = 5, p_high: float = 0.5
 ) -> Array:
     """Each cost is `high` with probability `p_high`, and else `low`."""
-    _within(high, "high", _within(low, "low", 0, MAX_COST), MAX_COST)
+    _within(high, "high", _within(low, "low", -MAX_COST, MAX_COST), MAX_COST)
     return np.where(rng.random((n_agents, n_chores)) < _within(p_high, "p_high", 0, 1), high, low)
 
 
@@ -75,9 +80,20 @@ def heavy_tailed(n_agents: int, n_chores: int, rng: Rng, shape: float = 1.5) -> 
     return np.minimum(costs, 1e12)
 
 
+def top_heavy(n_agents: int, n_chores: int, rng: Rng) -> IntArray:
+    """One ranking for all, which hides how many items are a whole share each: hard for rankings."""
+    costs = np.tile(100 * n_chores + np.arange(n_chores), (n_agents, 1))  # nearly equal
+    for row, large in zip(costs, rng.integers(min(n_agents, n_chores), size=n_agents), strict=True):
+        small = n_chores - large
+        row[small:] = max(row[:small].sum() // (n_agents - large), row[small - 1] + 1) + np.arange(
+            large
+        )
+    return costs[:, rng.permutation(n_chores)]
+
+
 BUILT_IN: dict[str, Generator] = {
     canonical(generator.__name__): generator
-    for generator in (uniform, correlated, identical, mallows, two_valued, heavy_tailed)
+    for generator in (uniform, correlated, identical, mallows, two_valued, heavy_tailed, top_heavy)
 }
 
 
@@ -108,7 +124,7 @@ def _within(value: Any, name: str, least: float, most: float) -> float:
 
 
 def _spread(quantiles: FloatArray, low: float, high: float, integer: bool) -> Array:
-    _within(high, "high", _within(low, "low", 0, MAX_COST), MAX_COST)
+    _within(high, "high", _within(low, "low", -MAX_COST, MAX_COST), MAX_COST)
     if not isinstance(integer, bool):
         raise InputError(f"integer must be true or false, not {integer!r}.")
     if not integer:
@@ -118,11 +134,12 @@ def _spread(quantiles: FloatArray, low: float, high: float, integer: bool) -> Ar
     return np.minimum(low + np.floor(quantiles * (high - low + 1)), high).astype(np.int64)
 
 
-def _costs_along(rankings: IntArray, rng: Rng, high: int) -> IntArray:
+def _costs_along(rankings: IntArray, rng: Rng, low: int, high: int) -> IntArray:
     """Costs that rise along each ranking. They are distinct, so no tie blurs the ranking."""
     costs = np.empty_like(rankings)
     m = rankings.shape[1]
-    values = max(int(_within(high, "high", 1, MAX_COST)), m)
+    least = int(_within(low, "low", -MAX_COST, MAX_COST))
+    values = max(int(_within(high, "high", least, MAX_COST)) - least + 1, m)
     for row, ranking in zip(costs, rankings, strict=True):
-        row[ranking] = 1 + np.sort(rng.choice(values, m, replace=False))
+        row[ranking] = least + np.sort(rng.choice(values, m, replace=False))
     return costs

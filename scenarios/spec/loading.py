@@ -12,6 +12,7 @@ from ...core.storage import PathLike
 from ...files.text import decode_text
 from ...mechanisms.registry import canonical
 from .keys import key_name
+from .ruling import RULE_KEYS
 from .schema import Scenario
 
 _BUILT_IN = Path(__file__).parents[1] / "builtin"
@@ -26,14 +27,32 @@ def load_scenario(source: PathLike, **reading: Any) -> Scenario:
     """A scenario from a TOML file or a built-in name.
 
     Any other file is read as costs, on which the paper's four mechanisms are compared. `reading`
-    adds options of `read_instance` to those of the scenario's file of costs.
+    adds options of `read_instance` to those of the scenario's file of costs; those that are rules
+    apply to tables and generated costs too.
     """
     scenario = _load(source)
     if not reading:
         return scenario
     if scenario.costs.file is None:
-        raise InputError(f"{source} reads no file of costs, so leave out {', '.join(reading)}.")
-    return scenario.replace(costs=dict(scenario.costs) | reading)
+        if others := [key for key in reading if key not in RULE_KEYS]:
+            raise InputError(f"{source} reads no file of costs, so leave out {', '.join(others)}.")
+        reading = {key: _as_numbers(key, value) for key, value in reading.items()}
+    for key in scenario.sweep:
+        if key_name(key).removeprefix("costs.") in reading:
+            raise InputError(f"{source} sweeps {key}, so that cannot also be set.")
+    kept = {key: value for key, value in scenario.costs if key_name(key) not in reading}
+    return scenario.replace(costs=kept | reading)
+
+
+def _as_numbers(key: str, value: Any) -> Any:
+    """A flag's text, such as 2,1,1, where there is no file whose heading it could be."""
+    if key not in ("weights", "copies", "capacity") or not isinstance(value, str):
+        return value
+    try:
+        numbers = [float(part) for part in value.split(",")]
+    except ValueError:
+        raise InputError(f"Without a file, {key} must be numbers, not {value!r}.") from None
+    return numbers if "," in value else numbers[0]
 
 
 def _load(source: PathLike) -> Scenario:

@@ -1,6 +1,8 @@
 """A scenario spelled out: its settings, its sizes, and the pieces that its work comes in."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import product
 from typing import Any, NamedTuple
@@ -8,18 +10,23 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...core.errors import ChorelabError, InputError
-from ...core.instance import Instance, as_instance
+from ...core.instance import Instance
 from ...core.limits import MAX_RESULT_ROWS, check_size
+from ...core.rules import SizedRules, sized_for
 from ...core.seeds import derive_seed
 from ...files import read_instance
 from ...mechanisms.guard.guarded import guard
 from ...sim.equilibria import check_enumerable
+from .keys import key_name
+from .ruling import RULE_KEYS, rules_from, under_rules
 from .schema import Scenario
-from .sweep import Setting, count_settings, settings_of
+from .sweep import Setting, as_cell, count_settings, settings_of
 
 DEFAULT_INSTANCES = 100
 _CELLS_A_PIECE = 32_000
 _FEWEST_PIECES, _MOST_A_PIECE = 16, 100
+
+CostsKey = tuple[Any, ...]
 
 
 class Piece(NamedTuple):
@@ -41,9 +48,15 @@ class Plan:
     settings: tuple[Setting, ...]
     sizes: tuple[tuple[int, int], ...]
     instances: int
-    fixed: Instance | None
-    """The one instance of a file or a table."""
+    all_fixed: dict[CostsKey, Instance]
+    """The instance of a file or a table, under each setting of its rules."""
+    rules: dict[tuple[CostsKey, int, int], SizedRules]
+    """For each setting of the costs and each size."""
     notes: tuple[str, ...]
+
+    @property
+    def fixed(self) -> Instance | None:
+        return next(iter(self.all_fixed.values()), None)
 
     @property
     def sweep_keys(self) -> list[str]:
@@ -64,12 +77,11 @@ class Plan:
 
     def instance(self, setting: Setting, n: int, m: int, number: int) -> Instance:
         if setting.generator is None:
-            assert self.fixed is not None
-            return self.fixed
+            return self.all_fixed[setting.costs_key]
         where = f"On instance {instance_id(n, m, number)}, the generator"
         try:
             costs = setting.generator(n, m, np.random.default_rng(self.seed_of(n, m, number)))
-            instance = as_instance(costs)
+            instance = under_rules(costs, setting.rule_keys, self.rules[setting.costs_key, n, m])
         except ChorelabError as error:
             raise InputError(f"{where} gave invalid costs. {error}") from error
         except Exception as error:
@@ -79,46 +91,89 @@ class Plan:
         return instance
 
 
-def make_plan(scenario: Scenario, fixed: Instance | None = None) -> Plan:
-    """Check all that can be checked before any work is done."""
-    fixed = _fixed_instance(scenario) if fixed is None else fixed
-    agents = [fixed.n_agents] if fixed else scenario.agents
-    chores = [fixed.n_chores] if fixed else scenario.chores
-    check_size(max(agents), max(chores))
-    instances, notes = scenario.instances or (1 if fixed else DEFAULT_INSTANCES), ()
-    if fixed is not None:
-        notes = fixed.notes
-        if instances > 1 and scenario.play is None:
-            instances, notes = 1, (*notes, "The costs are one instance, so it was run once.")
-    runs = instances * len(chores) * count_settings(scenario) * len(scenario.mechanisms)
-    if (rows := runs * sum(agents)) > MAX_RESULT_ROWS:
+def make_plan(scenario: Scenario, saved: Sequence[Instance] = ()) -> Plan:
+    """Check all that can be checked before any work is done. `saved` stand in for its file."""
+    count_settings(scenario)
+    settings = settings_of(scenario)
+    by_costs = {setting.costs_key: setting for setting in settings}
+    fixed: dict[CostsKey, Instance] = {}
+    if scenario.costs.generator is None:
+        fixed = dict(zip(by_costs, saved or map(_fixed_instance, by_costs.values()), strict=True))
+    sizes = [instance.costs.shape for instance in fixed.values()][:1]
+    if any(instance.costs.shape not in sizes for instance in fixed.values()):
+        raise InputError("The swept rules change the size of the table; use `ignore` to fix it.")
+    sizes = sizes or list(product(scenario.agents, scenario.chores))
+    check_size(*map(max, zip(*sizes, strict=True)))
+    instances = scenario.instances or (1 if fixed else DEFAULT_INSTANCES)
+    notes = [note for instance in fixed.values() for note in instance.notes]
+    if fixed and instances > 1 and scenario.play is None:
+        instances, notes = 1, [*notes, "The costs are one instance, so it was run once."]
+    runs = instances * sum(len(setting.mechanisms) for setting in settings)
+    if (rows := runs * sum(n for n, _ in sizes)) > MAX_RESULT_ROWS:
         raise InputError(
             f"The scenario would give {rows:,} rows of results, past the limit of "
             f"{MAX_RESULT_ROWS:,}; use fewer instances, sizes or swept values."
         )
-    plan = Plan(
-        scenario, settings_of(scenario), tuple(product(agents, chores)), instances, fixed, notes
-    )
-    for setting, size in product(plan.settings, plan.sizes):
-        _check_mechanisms_fit(setting, *size)
-    return plan
+    rules = {}
+    for (key, setting), (n, m) in product(by_costs.items(), sizes):
+        rules[key, n, m] = fixed[key].rules if fixed else _generated_rules(setting, n, m)
+        notes += _notes_on_the_generator(setting, rules[key, n, m])
+    for setting, (n, m) in product(settings, sizes):
+        _check_mechanisms_fit(setting, rules[setting.costs_key, n, m])
+    return Plan(scenario, settings, tuple(sizes), instances, fixed, rules, (*dict.fromkeys(notes),))
 
 
-def _fixed_instance(scenario: Scenario) -> Instance | None:
-    costs: Any = scenario.costs
-    if costs.file is not None:
-        options = {key.casefold().replace("-", "_"): v for key, v in costs.model_extra.items()}
-        return read_instance(costs.file, **options)
-    return None if costs.table is None else as_instance(costs.table)
+def _fixed_instance(setting: Setting) -> Instance:
+    costs: Any = setting.costs
+    with _naming(setting, "The costs cannot be read" * bool(setting.point)):
+        if costs.file is None:
+            return under_rules(costs.table, setting.rule_keys, rules_from(setting.rule_keys))
+        return read_instance(costs.file, **{key_name(k): v for k, v in costs.model_extra.items()})
 
 
-def _check_mechanisms_fit(setting: Setting, n: int, m: int) -> None:
+def _generated_rules(setting: Setting, n: int, m: int) -> SizedRules:
+    with _naming(setting, f"The rules do not fit {n} × {m}"):
+        rules = sized_for(rules_from(setting.rule_keys) if setting.rule_keys else None, n, m)
+    if _lowest(setting) < 0 and rules.items != "mixed":
+        raise InputError('In costs, low must be 0 or more, unless items = "mixed".')
+    return rules
+
+
+def _lowest(setting: Setting) -> float:
+    """What a built-in generator's numbers stay above; NaN for a user's."""
+    if not isinstance(setting.costs.generator, str):
+        return math.nan
+    return getattr(setting.generator, "keywords", {}).get("low", 1)
+
+
+def _notes_on_the_generator(setting: Setting, rules: SizedRules) -> Iterator[str]:
+    if rules.items == "mixed" and _lowest(setting) >= 0:
+        yield "The generator gives no negative value, so every mixed item is a good."
+    for key in setting.costs.parameters:
+        if key_name(key) in RULE_KEYS:
+            yield f"Your generator takes {key} as a parameter, so it is not read as a rule."
+
+
+def _check_mechanisms_fit(setting: Setting, rules: SizedRules) -> None:
+    n, m, play = rules.n_agents, rules.n_chores, setting.play
     for label, mechanism in setting.mechanisms.items():
         try:
-            guarded = guard(mechanism, n, m)
-            if setting.play and setting.play.start == "bluff" and guarded.order is None:
+            guarded = guard(mechanism, n, m, rules)
+            if play and play.start == "bluff" and guarded.order is None:
                 raise InputError("Only a picking sequence has a bluff profile to start from.")
-            if setting.play and setting.play.equilibria:
-                check_enumerable(guarded, setting.play.count_strategic(n))
+            if play and play.equilibria:
+                check_enumerable(guarded, play.count_strategic(n))
         except InputError as error:
-            raise InputError(f"{label} cannot run at {n} × {m}. {error}") from None
+            under = "" if rules.is_plain else f" ({rules.summary()})"
+            way_out = " To leave it out of these settings, use only_where." * bool(setting.point)
+            raise InputError(f"{label} cannot run at {n} × {m}{under}. {error}{way_out}") from None
+
+
+@contextmanager
+def _naming(setting: Setting, lead: str) -> Iterator[None]:
+    """Say which setting of a sweep a fault belongs to."""
+    try:
+        yield
+    except InputError as error:
+        where = f" with {as_cell(setting.point)}" if setting.point else ""
+        raise InputError(f"{lead}{where}. {error}" if lead else str(error)) from None

@@ -42,6 +42,8 @@ class PlaySpec(Spec):
     def _consistent(self) -> Self:
         if self.belief is not None and (self.noise is not None or self.belief.generator is None):
             raise ValueError("give a believer either noise, or a belief that is a generator.")
+        if self.belief is not None and self.belief.rule_keys:
+            raise ValueError("rules are known to all, so give them in costs, not in a belief.")
         self.build_behaviours()
         return self
 

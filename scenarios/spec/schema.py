@@ -6,12 +6,14 @@ from typing import Annotated, Any, Self
 from pydantic import ConfigDict, Field, ValidationError, field_validator, model_validator
 
 from ...agents import Budget
+from ...core.errors import InputError
 from ...core.storage import check_format_version
 from ...mechanisms import Mechanism, get_mechanism
 from ...mechanisms.registry import find_source, settings_for
 from ...sim.model import DEFAULT_DRAWS, DEFAULT_SHARE_STEPS
+from ...sim.named_measures import named_measures
 from .costs import CostSpec
-from .keys import Count, OneOrMany, Spec, Whole, first_fault, given_keys
+from .keys import Count, OneOrMany, Spec, Whole, first_fault, given_keys, key_name
 from .play import PlaySpec
 
 FORMAT_VERSION = 1
@@ -19,7 +21,10 @@ PAPER_MECHANISMS = ("round-robin", "sesqui-round-robin", "consecutive-pick", "ra
 
 
 class MechanismSpec(Spec):
-    """A mechanism by name, or the thing itself. Other keys are its parameters."""
+    """A mechanism by name, or the thing itself. Other keys are its parameters.
+
+    The key `only_where` keeps it to the settings in which swept keys have the given values.
+    """
 
     model_config = ConfigDict(extra="allow")
 
@@ -41,8 +46,19 @@ class MechanismSpec(Spec):
             find_source(self.name)
         return self
 
+    @property
+    def parameters(self) -> dict[str, Any]:
+        return {k: v for k, v in (self.model_extra or {}).items() if key_name(k) != "only_where"}
+
+    @property
+    def conditions(self) -> dict[str, Any]:
+        given = [v for k, v in (self.model_extra or {}).items() if key_name(k) == "only_where"]
+        if given and not isinstance(given[0], Mapping):
+            raise InputError('only_where is a table, such as { costs.items = "goods" }.')
+        return dict(_flattened(given[0])) if given else {}
+
     def build(self) -> Mechanism:
-        return get_mechanism(self.name, **(self.model_extra or {}))
+        return get_mechanism(self.name, **self.parameters)
 
 
 class BudgetSpec(Spec):
@@ -75,6 +91,8 @@ class Scenario(Spec):
     budget: BudgetSpec = BudgetSpec()
     play: PlaySpec | None = None
     sweep: dict[str, Annotated[list[Any], Field(min_length=1), OneOrMany]] = {}
+    measures: dict[str, Any] = {}
+    lies: Annotated[bool, Field(strict=True)] = True
 
     def __init__(self, /, **keys: Any) -> None:
         check_format_version("The scenario", keys.get("format_version", 1), FORMAT_VERSION)
@@ -86,6 +104,11 @@ class Scenario(Spec):
     def replace(self, **changes: Any) -> "Scenario":
         """A copy with these keys changed."""
         return Scenario(**{**given_keys(self), **changes})
+
+    @field_validator("measures", mode="before")
+    @classmethod
+    def _named(cls, measures: Any) -> Any:
+        return named_measures(measures)
 
     @field_validator("sweep", mode="before")
     @classmethod

@@ -164,7 +164,7 @@ def test_the_sample_of_format_1_opens_whole():
 
 
 def test_a_newer_format_is_refused(tmp_path):
-    manifest = json.loads((SAMPLE / "manifest.json").read_text()) | {"format_version": 2}
+    manifest = json.loads((SAMPLE / "manifest.json").read_text()) | {"format_version": 99}
     (tmp_path / "manifest.json").write_text(json.dumps(manifest))
     with pytest.raises(InputError, match="upgrade"):
         load_results(tmp_path)

@@ -31,15 +31,17 @@ def inspect(
     as_json: AsJson = False,
 ) -> None:
     """Regenerate one instance of saved results, and examine it."""
+    from ...core.rules import rules_as_json
     from ...files import write_instance
     from ...scenarios import load_results
+    from ...scenarios.results.saved import setting_of
     from ..lie_output import lie_as_json, tell_lies
     from ..play_output import game_as_json, tell_game
 
     load_plugins(plugins)
     results = load_results(folder)
-    label = mechanism or results.summary.mechanism[0]
-    row = {**parse_settings(at), "instance": instance, "mechanism": label}
+    row = {**parse_settings(at), "instance": instance}
+    row["mechanism"] = label = mechanism or next(iter(setting_of(results, row).mechanisms))
     if out is not None:  # first, because it is most wanted where the mechanism fails
         write_instance(results.instance(row), out)
         note(f"Saved the instance to {out}.")
@@ -53,6 +55,7 @@ def inspect(
                 "mechanism": label,
                 "chores": costs.chores,
                 "costs": costs.costs.tolist(),
+                "rules": rules_as_json(costs.rules, costs.agents, costs.chores),
                 "agents": [lie_as_json(costs, lie, takes_costs) for lie in lies],
                 "play": game_as_json(model) if model.round else None,
             }

@@ -17,6 +17,7 @@ from ..options import (
     chosen_mechanism,
     load_plugins,
 )
+from ..study_options import MeasureNames, listed_names
 from ..table_options import reads_table
 
 
@@ -38,6 +39,14 @@ def play(
     start: Annotated[
         str, typer.Option(metavar="KIND", help="The first reports: truth, random or bluff.")
     ] = "truth",
+    reports: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--report",
+            metavar="AGENT=A,B,…",
+            help="An agent's first report: chores by name, favourite first. May be repeated.",
+        ),
+    ] = None,
     max_rounds: Annotated[int, typer.Option(min=1, help="The round limit.")] = 100,
     noise: Annotated[
         float | None, typer.Option(help="How blurred a believer's knowledge is, from 0 to 1.")
@@ -49,6 +58,7 @@ def play(
     equilibria: Annotated[
         bool, typer.Option("--equilibria", help="Also try every profile, on a small instance.")
     ] = False,
+    measures: MeasureNames = None,
     plugins: Plugins = None,
     states: States = None,
     calls: Calls = None,
@@ -60,7 +70,8 @@ def play(
     from ...scenarios.spec.keys import checked
     from ...scenarios.spec.play import PlaySpec, refuse_unused_keys
     from ...sim import ChoreModel, pure_equilibria
-    from ..play_output import equilibria_as_json, game_as_json, tell_game
+    from ...sim.named_measures import named_measures
+    from ..play_output import equilibria_as_json, game_as_json, tell_equilibria, tell_game
 
     load_plugins(plugins)
     chosen, n = chosen_mechanism(mechanism, parameters), instance.n_agents
@@ -71,17 +82,45 @@ def play(
     refuse_unused_keys([spec])
     if len(spec.behaviours) > n:
         raise InputError(f"There are {len(spec.behaviours)} behaviours for {n} agents.")
-    budget = chosen_budget(states, calls)
-    model = ChoreModel(chosen, instance, **spec.model_arguments(n, seed), seed=seed, budget=budget)
+    budget, named = chosen_budget(states, calls), named_measures(listed_names(measures))
+    arguments = spec.model_arguments(n, seed)
+    if reports is not None:
+        if spec.start != "truth":
+            raise InputError("Give either --start or --report, not both.")
+        arguments["start"] = _given_reports(instance, reports, chosen.takes_costs)
+    model = ChoreModel(chosen, instance, **arguments, seed=seed, budget=budget, collect=False)
+    stable = model.current.is_equilibrium if reports else None
     found = pure_equilibria(chosen, instance, strategic=model.strategic) if equilibria else None
     with progress("Playing") as update:
         while model.ending is None:
             model.step()
             update(model.round, max_rounds)
     if as_json:
-        listed = {"equilibria": found and equilibria_as_json(instance, found)}
+        listed = {"equilibria": found and equilibria_as_json(instance, found, chosen.takes_costs)}
         about = {"mechanism": chosen.name, "notes": instance.notes}
-        return print_json(game_as_json(model) | listed | about)
-    tell_game(model)
+        about["start_is_equilibrium"] = stable
+        return print_json(game_as_json(model, named) | listed | about)
+    if reports:
+        verdict = {True: "are", False: "are not", None: "may or may not be"}[stable]
+        say(f"The first reports {verdict} an equilibrium.\n")
+    tell_game(model, named)
     if found is not None:
-        say(f"\n{found}")
+        tell_equilibria(instance, found)
+
+
+def _given_reports(instance: Any, pairs: list[str], takes_costs: bool) -> dict[str, list[Any]]:
+    """Numbers are written as the file's are, so for goods they are values."""
+    from ...core import InputError
+    from ...core.vocabulary import vocabulary
+
+    reports, words = {}, vocabulary(instance.rules.items)
+    for pair in pairs:
+        agent, equals, listed = (part.strip() for part in pair.partition("="))
+        if not equals or agent in reports:
+            raise InputError(f"Give each agent's report once, as AGENT=A,B,…, not {pair!r}.")
+        said = [entry.strip() for entry in listed.split(",")]
+        try:
+            reports[agent] = [words.signed(float(x)) for x in said] if takes_costs else said
+        except ValueError:
+            raise InputError(f"This mechanism takes {words.measure}s, not {listed!r}.") from None
+    return reports

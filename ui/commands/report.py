@@ -17,19 +17,22 @@ def report(folder: Folder, as_json: AsJson = False) -> None:
 
 
 def show_results(results: "Results", as_json: bool) -> None:
+    from ..play_output import finite_json
     from ..report import write_report
+    from ..summary_rows import with_rules
     from ..summary_text import caveats, summary_tables
 
     page = write_report(results)
     for sentence in results.manifest["notes"]:
         note(sentence)
     if as_json:
-        summary: Any = results.summary.astype(object)
+        summary: Any = with_rules(results.summary).astype(object)
         print_json(
             {
                 "name": results.manifest["scenario"]["name"],
                 "seed": results.manifest["seed"],
-                "summary": summary.where(summary.notna(), None).to_dict("records"),
+                "summary": list(map(finite_json, summary.to_dict("records"))),
+                "rules": results.manifest["rules"],
                 "notes": [*results.manifest["notes"], *caveats(results)],
             }
         )

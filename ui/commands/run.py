@@ -7,6 +7,7 @@ import typer
 
 from ..console import note, progress
 from ..options import AsJson, Plugins, load_plugins
+from ..study_options import MeasureNames, listed_names
 from ..table_options import takes_reading_flags
 
 
@@ -30,6 +31,10 @@ def run(
     seed: Annotated[
         int | None, typer.Option(min=0, help="In place of the scenario's seed.")
     ] = None,
+    measures: MeasureNames = None,
+    no_lies: Annotated[
+        bool, typer.Option("--no-lies", help="Skip the search for lies against truthful play.")
+    ] = False,
     plugins: Plugins = None,
     overwrite: Annotated[
         bool, typer.Option("--overwrite", help="Replace the results that the folder holds.")
@@ -38,11 +43,16 @@ def run(
 ) -> None:
     """Run a scenario into tables and a report."""
     from ... import scenarios
+    from ...sim.named_measures import named_measures
     from .report import show_results
 
     load_plugins(plugins)
     out = out or Path("results", Path(scenario).stem)
-    study = scenarios.load_scenario(scenario, **reading) if reading else scenario
+    study = scenario
+    if reading or measures or no_lies:
+        study = scenarios.load_scenario(scenario, **reading)
+        more = named_measures(listed_names(measures))
+        study = study.replace(measures=study.measures | more, lies=study.lies and not no_lies)
     try:
         with progress("Instances") as update:
             results = scenarios.run(
