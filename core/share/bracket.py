@@ -54,8 +54,10 @@ class Bracket:
         return quick_bracket(self.sizes, self.n, self.owners)
 
     def _margin(self) -> int:
+        if not self.rounded:
+            return 0
         nearest_to_zero = max(self.lower, -self.upper, 0)
-        return int(nearest_to_zero * RELATIVE_TOLERANCE * 0.9) if self.rounded else 0
+        return int(nearest_to_zero * RELATIVE_TOLERANCE * 0.9)
 
     @property
     def highest(self) -> int:

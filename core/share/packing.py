@@ -34,7 +34,7 @@ def _open(level: IntArray, n: int, capacity: int, prices: IntArray, top_price: i
     survey(level)
     forget_sums(level)
     price = 0
-    for at in range(count):
+    for at in range(count if top_price else 0):
         price += prices[level[CHORE, at]]
     level[CURSOR, 0], level[ROOM, 0] = 0, capacity
     level[ALLOWED, 0] = min(n * capacity - level[REST, 0], capacity)

@@ -49,7 +49,7 @@ def maximin_share(
     4
     """
     check_size(n_agents, 1)
-    n, items, parts = int(n_agents), items_named(items), None
+    n, items, parts = int(n_agents), items if items == "chores" else items_named(items), None
     if weights is not None:
         parts = _parts(sized_for(Rules(weights=weights), n, 1))
     if agent is None and parts:
