@@ -1,10 +1,11 @@
 """Rows of text cells: what every table format is turned into first."""
 
+import re
 from array import array
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import repeat
-from typing import Literal
+from typing import Any, Literal, NamedTuple
 
 from ..core.errors import InputError
 from ..core.limits import MAX_AGENTS, MAX_CELLS, MAX_CHORES, MAX_FILE_BYTES
@@ -19,6 +20,17 @@ _SPARE = 1_000
 MAX_COLUMNS = max(MAX_AGENTS, MAX_CHORES) + _SPARE
 MAX_ROWS = MAX_CELLS + _SPARE
 MAX_GRID_CELLS = 3 * MAX_ROWS
+UNCOMPUTED = "#UNCOMPUTED!"
+"""Stands in a workbook's cell whose formula has no saved value."""
+SPREADSHEET_ERROR = re.compile(r"#(?:[A-Z][A-Z/0]+[!?]|N/A)")
+
+
+class Merged(NamedTuple):
+    """Cells of a sheet that show one text. Lines and columns count from 1."""
+
+    lines: range
+    columns: range
+    text: str
 
 
 @dataclass
@@ -37,13 +49,18 @@ class Grid:
     """Whether `write_instance` wrote the file."""
     rules: Rules = field(default_factory=Rules)
     """The rules that were saved with the table."""
+    beside: dict[str, Any] = field(default_factory=dict)
+    """What a JSON document holds beside its table, by key."""
+    merged: list[Merged] = field(default_factory=list)
     rows: list[str] = field(default_factory=list)
     lines: "array[int]" = field(default_factory=lambda: array("q"))
     first_column: int = 1
+    width: int | None = None
+    """The number of cells in every row, where that is known without counting."""
 
     def fill(self, numbered_rows: Iterable[tuple[int, str]]) -> None:
         """Take the rows, and stop as soon as they are past a limit."""
-        cells = characters = 0
+        cells, characters, self.width = len(self.rows) * (self.width or 1), 0, None
         for line, row in numbered_rows:
             width = row.count(SEP) + 1
             cells += width
@@ -53,6 +70,9 @@ class Grid:
             if len(row) >= width:
                 self.rows.append(row)
                 self.lines.append(line)
+
+    def copy(self) -> "Grid":
+        return replace(self, rows=self.rows[:], lines=self.lines[:], captions=self.captions[:])
 
     def where(self, row: int) -> str:
         """A row's place in the file."""
@@ -68,21 +88,19 @@ class Grid:
         del self.lines[0]
         return cells_of(self.rows.pop(0))
 
-    def keep_columns(self, columns: list[int]) -> None:
-        """Keep these columns in this order, and pad short rows with empty cells."""
-        width = max(columns) + 1
-        in_place = columns == list(range(width))
-        if in_place and self.is_even(width):
-            return
-        for position, row in enumerate(self.rows):
-            missing = width - row.count(SEP) - 1
-            if missing or not in_place:
-                cells = (row + SEP * missing).split(SEP)
-                self.rows[position] = SEP.join([cells[column] for column in columns])
+    def cells_in(self, columns: list[int]) -> list[str]:
+        """Each row with only these columns, in this order. A short row gets empty cells."""
+        start, width = columns[0], max(columns) + 1
+        if columns == list(range(start, width)) and self.widths() == {width}:
+            return [row.split(SEP, start)[-1] for row in self.rows] if start else self.rows
+        padded = ((row + SEP * (width - row.count(SEP) - 1)).split(SEP) for row in self.rows)
+        return [SEP.join([cells[column] for column in columns]) for cells in padded]
 
-    def is_even(self, width: int) -> bool:
-        """Whether every row has exactly this many cells."""
-        return set(map(str.count, self.rows, repeat(SEP))) == {width - 1}
+    def widths(self) -> set[int]:
+        """The numbers of cells that the rows have."""
+        if self.width:
+            return {self.width}
+        return {count + 1 for count in set(map(str.count, self.rows, repeat(SEP)))}
 
     def column(self, position: int) -> list[str]:
         return [cell_at(row, position) for row in self.rows]

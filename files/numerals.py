@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from itertools import islice
 
 from .grid import SEP
-from .options import DecimalMark
+from .options import DecimalMark, ReadOptions
+from .quoting import folded
 
 MARKS: dict[DecimalMark, str] = {"point": ".", "comma": ","}
 _GROUPING = " \u00a0\u202f\u2009'’"
@@ -32,8 +33,21 @@ def parse_number(cell: str, mark: DecimalMark) -> float | None:
 
 def is_number(cell: str) -> bool:
     """Whether the cell is a number with either mark, and with or without a unit."""
+    if cell.isascii() and cell.isdigit():
+        return True
     bare = _UNIT.sub("", cell, count=1).strip()
     return any(pattern.fullmatch(bare) for pattern in _NUMBER.values())
+
+
+def is_value(cell: str, options: ReadOptions) -> bool:
+    """Whether the cell is a number, or a word that stands for one or for a conflict."""
+    return is_number(cell) or folded(cell) in options.known_words
+
+
+def parse_amount(cell: str) -> float | None:
+    """A number that stands alone, such as a capacity or a weight of 50%, with either mark."""
+    bare = cell.removesuffix("%").strip()
+    return next((parse_number(bare, mark) for mark in marks_that_fit(bare)), None)
 
 
 def marks_that_fit(cell: str) -> list[DecimalMark]:
@@ -51,9 +65,10 @@ def marked_numbers(rows: list[str], most: int = 10_000) -> list[str]:
     return list(filter(marks_that_fit, islice(search(), most)))
 
 
-def without_unit(rows: list[str], notes: list[str]) -> list[str]:
-    """The rows without a currency or percent sign, if every filled cell has the same one."""
-    first = next(filter(None, (row.strip(SEP) for row in rows)), "").partition(SEP)[0]
+def without_unit(rows: list[str], words: set[str], notes: list[str]) -> list[str]:
+    """The rows without a currency or percent sign, if all but the `words` have the same one."""
+    cells = (cell for row in rows for cell in row.split(SEP) if cell)
+    first = next((cell for cell in cells if folded(cell) not in words), "")
     unit = _UNIT.search(first)
     if not unit or not is_number(first):
         return rows
@@ -61,7 +76,8 @@ def without_unit(rows: list[str], notes: list[str]) -> list[str]:
     for row in rows:
         cells = row.split(SEP)
         numbers = [cell.removeprefix(unit[0]).removesuffix(unit[0]).strip() for cell in cells]
-        if any(cell and number in (cell, "") for cell, number in zip(cells, numbers, strict=True)):
+        pairs = zip(cells, numbers, strict=True)
+        if any(cell and n in (cell, "") and folded(cell) not in words for cell, n in pairs):
             return rows
         bare.append(SEP.join(numbers))
     notes.append(f"The sign {unit[0]} was dropped from every number.")

@@ -1,5 +1,6 @@
-"""How a message repeats what a file says."""
+"""How a message repeats what a file says, and when two texts say the same."""
 
+import unicodedata
 from collections.abc import Iterable
 
 from ..core.display import listing
@@ -18,3 +19,8 @@ def quoted(texts: Iterable[str], most: int = 6) -> str:
 def in_full(value: float) -> str:
     """A number with all the digits that a person typed."""
     return f"{value:.15g}"
+
+
+def folded(text: str) -> str:
+    """`text` without the differences of letter case and spacing that people overlook."""
+    return " ".join(unicodedata.normalize("NFC", text).casefold().split())

@@ -2,6 +2,7 @@
 
 import os
 import re
+from dataclasses import replace
 from pathlib import Path, PurePath
 from typing import Any
 
@@ -10,30 +11,42 @@ from ..core.errors import InputError, suggest
 from ..core.instance import Instance
 from ..core.limits import MAX_FILE_BYTES
 from ..core.storage import PathLike
-from . import preflib
-from .delimited import delimited_grid
-from .json_file import json_grid
+from .advice import with_advice
+from .formats import preflib
+from .formats.delimited import delimited_grid
+from .formats.json_file import json_grid
+from .formats.workbook import XLS_START, ZIP_START, workbook_grid
+from .grid import Grid
 from .options import ReadOptions, checked_options
-from .table import read_table
 from .text import decode_text
-from .workbook import workbook_grid
+from .understanding import Understanding, read_table
 
 _SAVE_AGAIN = "save it as .xlsx or .csv."
 _UNREAD_FORMATS = {
-    b"\xd0\xcf\x11\xe0": f"an old .xls workbook, or one with a password; {_SAVE_AGAIN}",
     b"\x1f\x8b": "a gzip archive; unpack it.",
     b"%PDF-": f"a PDF document; open its source and {_SAVE_AGAIN}",
 }
 _PREFLIB_HEADER = re.compile(r"^#\s*NUMBER ALTERNATIVES\s*:", re.MULTILINE)
+_MARKUP = re.compile(r"\s*<(?:\?xml|!doctype|html|table)\b", re.IGNORECASE)
 _JSON_START = re.compile(r'\s*(?:\{\s*"|\[\s*[\[{])')
 
 
 def read_instance(path: PathLike, **options: Any) -> Instance:
-    """The instance in a CSV, TSV, xlsx, JSON or PrefLib file.
+    """The instance in a CSV, TSV, xlsx, xls, ods, JSON or PrefLib file.
 
     The options are the fields of `ReadOptions`. Whatever was derived, skipped or assumed is in the
     instance's `notes`, and a file that is wrong or ambiguous raises `InputError`.
     """
+    return understand(path, **options).instance
+
+
+def read_instance_bytes(data: bytes, name: str, **options: Any) -> Instance:
+    """The same for a file's content, with `name` for its ending and for messages."""
+    return understand_bytes(data, name, **options).instance
+
+
+def understand(path: PathLike, **options: Any) -> Understanding:
+    """The instance in a file, with its layout and the role of each column."""
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"read_instance needs the path of a file, not a {type(path).__name__}.")
     chosen = checked_options(options)
@@ -43,8 +56,7 @@ def read_instance(path: PathLike, **options: Any) -> Instance:
         raise _about(os.fspath(path), error) from None
 
 
-def read_instance_bytes(data: bytes, name: str, **options: Any) -> Instance:
-    """The same for a file's content, with `name` for its ending and for messages."""
+def understand_bytes(data: bytes, name: str, **options: Any) -> Understanding:
     chosen = checked_options(options)
     try:
         return _read(bytes(data), PurePath(name), chosen)
@@ -95,30 +107,50 @@ def _check_length(length: int) -> None:
         )
 
 
-def _read(data: bytes, name: PurePath, options: ReadOptions) -> Instance:
+def _read(data: bytes, name: PurePath, options: ReadOptions) -> Understanding:
     _check_length(len(data))
     for start, what in _UNREAD_FORMATS.items():
         if data.startswith(start):
             raise InputError(f"this is {what}")
-    notes: list[str] = []
-    ending = name.suffix[1:].lower()
-    if data.startswith(b"PK\x03\x04"):
+    ending, text, first_notes = name.suffix[1:].lower(), None, []
+    if data.startswith((ZIP_START, XLS_START)):
         options.refuse("delimiter", "encoding", because="this is a workbook, not text")
-        grid = workbook_grid(data, options, notes)
     else:
-        options.refuse("sheet", because="this is not an .xlsx workbook")
-        text = decode_text(data, encoding=options.encoding, notes=notes)
+        options.refuse("sheet", because="this is not a workbook")
+        text = decode_text(data, encoding=options.encoding, notes=first_notes)
         if not text or text.isspace():
             raise InputError("the file is empty; give a header of chores and one row an agent.")
-        if ending in preflib.TYPES or _PREFLIB_HEADER.search(text[:10_000]):
-            return preflib.read_preflib(text, ending, options, notes)
-        if ending == "json" or _JSON_START.match(text):
-            options.refuse("delimiter", because="this is JSON")
-            grid = json_grid(text, options, notes)
-            if grid.own and grid.names == "both" and not options.names:
-                # No spreadsheet added totals to our own JSON, whatever the agents are called.
-                options = options.model_copy(update={"names": "both"})
+        if _MARKUP.match(text):
+            raise InputError(f"this is HTML or XML; open it in a spreadsheet and {_SAVE_AGAIN}")
+    grids: dict[tuple[Any, ...], tuple[Grid, list[str]]] = {}
+
+    def attempt(options: ReadOptions) -> Understanding:
+        if text and (ending in preflib.TYPES or _PREFLIB_HEADER.search(text[:10_000])):
+            instance = preflib.read_preflib(text, ending, options, first_notes[:])
+            return Understanding(instance, "preflib", "rankings or categories")
+        # Only these options change the grid, and JSON's, which is made each time.
+        key = options.sheet, options.decimal
+        if key in grids:
+            grid, notes = grids[key]
         else:
-            grid = delimited_grid(text, options, notes)
-    grid.captions.append(("the file's name", name.name))
-    return read_table(grid, options, notes)
+            grid = _grid(data, text, ending, options, notes := first_notes[:])
+            grid.captions.append(("the file's name", name.name))
+            if grid.unit != "entry":
+                grids[key] = grid, notes
+        if grid.own and grid.names == "both" and not options.names:
+            # No spreadsheet added totals to our own JSON, whatever the agents are called.
+            options = replace(options, names="both")
+        return read_table(grid.copy(), options, notes[:])
+
+    return with_advice(attempt, options)
+
+
+def _grid(
+    data: bytes, text: str | None, ending: str, options: ReadOptions, notes: list[str]
+) -> Grid:
+    if text is None:
+        return workbook_grid(data, options, notes)
+    if ending == "json" or _JSON_START.match(text):
+        options.refuse("delimiter", because="this is JSON")
+        return json_grid(text, options, notes)
+    return delimited_grid(text, options, notes)

@@ -1,16 +1,17 @@
 """The rules in the files that chorelab writes. Their cells are always signed costs."""
 
+from dataclasses import replace
 from typing import Any
 
 from ..core.errors import InputError
 from ..core.instance import Instance
-from ..core.rules import Rules
+from ..core.rules import Rules, items_named
 from .escaping import spreadsheet_safe
 from .grid import SEP, Grid, cells_of
-from .numerals import parse_number
-from .options import ReadOptions, folded, spelled
-from .quoting import shortened
-from .version import FORMAT_VERSION, PLAIN_VERSION, own_corner
+from .numerals import parse_amount
+from .options import ReadOptions, spelled
+from .quoting import folded, shortened
+from .version import FORMAT_VERSION, PLAIN_VERSION, is_own_corner, own_corner
 
 _COLUMNS = {"(weight)": "weights", "(capacity)": "capacities"}
 _COPIES, _ITEMS, _LEFTOVERS = "(copies)", "(items)", "(leftovers)"
@@ -43,9 +44,9 @@ def saved_rows(instance: Instance) -> list[list[Any]]:
 def take_saved_rules(grid: Grid) -> None:
     """Move the rules that `saved_rows` wrote from the grid's rows to `grid.rules`."""
     header = cells_of(grid.rows[0])
+    grid.own = is_own_corner(header[0]) or grid.own
     if header[0] != own_corner(FORMAT_VERSION):
         return
-    grid.own = True
     rows = [row.split(SEP) for row in grid.rows]
     below = {cells[0]: cells[1:] for cells in rows if cells[0] in (_COPIES, _ITEMS, _LEFTOVERS)}
     if not any(below.get(_ITEMS, ())):
@@ -64,15 +65,15 @@ def take_saved_rules(grid: Grid) -> None:
             if cell.startswith(_CONFLICT):
                 found["conflicts"].append((agent, chore))
                 cells[chore + 1] = cell.removeprefix(_CONFLICT)
-    grid.rows = [SEP.join(cells) for cells in rows]
+    grid.rows, grid.width = [SEP.join(cells) for cells in rows], None
     leftovers = folded("".join(below.get(_LEFTOVERS, ["no"])))
     if leftovers not in ("yes", "no"):
         raise InputError(f"{_LEFTOVERS!r} is {shortened(leftovers)}; write yes or no.")
-    grid.rules = Rules(items=below[_ITEMS][0], leftovers=leftovers == "yes", **found)  # type: ignore
+    grid.rules = Rules(items_named(below[_ITEMS][0]), leftovers=leftovers == "yes", **found)
 
 
 def _amount(cell: str, label: str) -> float:
-    number = parse_number(cell.replace(",", "."), "point")
+    number = parse_amount(cell)
     if number is None:
         raise InputError(f"{label!r} holds {shortened(cell)}, not a number; correct it.")
     return number
@@ -81,6 +82,10 @@ def _amount(cell: str, label: str) -> float:
 def for_saved_costs(grid: Grid, options: ReadOptions, notes: list[str]) -> ReadOptions:
     """The options under which saved costs keep their sign, whether or not `items` is repeated."""
     saved, items = grid.rules.items, options.items or grid.rules.items
+    if grid.rules != Rules():
+        reshaping = ("ignore", "ignore_rows", "columns", "agent_column", "chore_column")
+        turned = ("layout",) * (options.layout != "wide")
+        options.refuse(*reshaping, *turned, because="the file has rules for its whole table")
     if saved != "chores" and (options.values not in (None, "costs") or items == "chores"):
         raise InputError(
             f"the file holds the signed costs of {'goods' if saved == 'goods' else 'mixed items'}, "
@@ -96,4 +101,4 @@ def for_saved_costs(grid: Grid, options: ReadOptions, notes: list[str]) -> ReadO
             f"The saved costs were kept as costs; to read them as values, give "
             f"{spelled(values='ratings')}."
         )
-    return options.model_copy(update={"items": items, "values": "costs"})
+    return replace(options, items=items, values="costs")

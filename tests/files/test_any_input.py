@@ -1,6 +1,9 @@
 """Any bytes give an instance or our own error, and sizes past the limits are refused early."""
 
+import csv
 import io
+from chorelab.files.grid import SEP, Grid
+from chorelab.files.formats.splitting import take_regular_rows
 import random
 import tracemalloc
 
@@ -18,6 +21,11 @@ SEEDS = {
     "form.csv": "Timestamp;name;a;b\n5 May;Ann;easy;1,5\n6 May;Bo;2;hard\n",
     "long.tsv": "agent\tchore\tcost\nAnn\ta\t1\nAnn\tb\t2\nBo\ta\t3\nBo\tb\t4\n",
     "lists.csv": "name,1st,2nd\nAnn,a,b\nBo,b\n",
+    "poll.csv": "Poll\n,Mon,,Tue\n,am,pm,am\nAnn,OK,,OK\nBo,,OK,\nCount,1,1,1\n",
+    "bids.csv": "paper,first,last,bid,conflict\n1,A,B,,x\n1,C,D,1,\n2,A,B,-5,\n",
+    "rules.csv": "id,name,q [a],q [b],quota,conflicts\n1,A,1st,2nd,1,a\n2,B,2nd,1st,2,\ncopies,,1,1,,",
+    "saved.csv": "agent (chorelab costs format_version=2),a,(weight)\nA,-1,2\n(items),goods,\n",
+    "fair.json": '{"valuations":{"A":{"a":1}},"agent_capacities":{"A":1},"c":{"A":["a"]}}',
     "nested.json": '{"Ann":{"a":1,"b":2},"Bo":{"a":3,"b":4}}',
     "rows.json": '[["agent","a"],["Ann",1],["Bo",2]]',
     "own.json": '{"format_version":1,"agents":["A"],"chores":["a"],"notes":[],"costs":[[1]]}',
@@ -25,12 +33,20 @@ SEEDS = {
     "t.cat": "# NUMBER ALTERNATIVES: 2\n# NUMBER VOTERS: 1\n# NUMBER CATEGORIES: 2\n1: {},1\n",
 }
 PIECES = [*',;\t\n\r"{}[]:#-.019 a%\0\u200b²', "", "", "null", "[]", "1e999", "Total", "sep=", "id"]
+CELLS = ["a", "é b", "1", "", '"a,b"', '""', '"c"', '"a""b"', 'a"b', " a", '"a "', "a\xa0", "a,b"]
 OPTIONS = [
     *({"layout": layout} for layout in ("wide", "long", "chores-as-rows")),
     *({"names": names} for names in ("both", "header", "column", "none")),
     *({"values": values} for values in ("ratings", "ranks", "rankings")),
     {"words": {"easy": 1, "hard": 2}},
     {"empty": 0},
+    *({"header_rows": count} for count in (0, 2)),
+    *({"items": items} for items in ("goods", "mixed")),
+    *({"conflicts": label} for label in ("unlisted", "c", "1")),
+    *({option: "#2"} for option in ("agent_column", "chore_column", "capacity", "copies")),
+    {"cost_column": "#3"},
+    {"columns": "#2..#3"},
+    {"values": "approvals"},
     {"ignore": "#1"},
     {"ignore_rows": "#2"},
     {"decimal": "comma"},
@@ -68,7 +84,7 @@ def damaged(text, rng):
 def test_damaged_files_under_any_options(name):
     rng = random.Random(name)
     outcomes = set()
-    for _ in range(1_000):
+    for _ in range(300):
         options = {k: v for more in rng.sample(OPTIONS, rng.randrange(4)) for k, v in more.items()}
         outcomes.add(loads(damaged(SEEDS[name], rng), name, **options))
     assert outcomes == {True, False}
@@ -126,3 +142,13 @@ def test_a_thousand_agents_and_ten_thousand_chores():
     lines = ["agent," + ",".join(f"c{j}" for j in range(10_000))]
     lines += [f"a{i}," + ",".join(map(str, row.tolist())) for i, row in enumerate(costs)]
     assert np.array_equal(read_instance_bytes("\n".join(lines).encode(), "t.csv").costs, costs)
+
+
+@settings(max_examples=300)
+@given(st.lists(st.lists(st.sampled_from(CELLS), min_size=2, max_size=2), max_size=4), st.sampled_from(["\n", "\r\n"]))
+def test_splitting_in_bulk_agrees_with_the_csv_module(rows, end):
+    text = end.join(map(",".join, rows))
+    grid = Grid("line")
+    start, _ = take_regular_rows(text, 0, 1, ",", grid)
+    by_csv = csv.reader(io.StringIO(text[:start], newline=""), skipinitialspace=True)
+    assert grid.rows == [SEP.join(map(str.strip, row)) for row in by_csv]

@@ -1,8 +1,10 @@
 """Text tables: the forms that give one answer, and the faults that name their way out."""
 
+import json
 import re
 import shlex
 import tomllib
+from dataclasses import asdict, replace
 
 import pandas as pd
 import pytest
@@ -138,7 +140,6 @@ FAULTS = [
     ("mop,cook,shop\n1,2,3\n2,1,3\n", ["'mop'", "--names header"]),
     ("mop,cook,shop\nn/a,2,3\n2,1,3\n4,1,1\n", ["'mop'", "--names header"]),
     ("agent,chore,cost\nAnn,a,1\nANN,b,2\n", ["'Ann' and 'ANN'"]),
-    ("name,1st,2nd\nAnn,a,b\n", ["--values rankings"]),
     ("chore,Ann,Bo\nmop,1,2\n", ["--layout chores-as-rows"]),
     ("Ratings of May\nx,a,b\nAnn,1,2\n", ["title", "--values ratings"]),
     ("agent,chore,rating\nAnn,a,1\n", ["heading", "--values ratings"]),
@@ -146,7 +147,6 @@ FAULTS = [
     ("agent,chore,cost\nAnn,a,1\nAnn,a,2\n", ["'Ann'", "'a'", "line 2 and line 3"]),
     ("agent,chore,cost\nAnn,a,1\nAnn,b,x\n", ["line 3", "'Ann'", "'b'"]),
     ("agent,chore,cost\nAnn,a,1\nAnn,Total,1\n", ["line 3", "total"]),
-    ("agent,chore,cost,when\nAnn,a,1,May\n", ["--ignore when"]),
     ("agent,a,b\n", ["only line 1"]),
     (" \n", ["empty"]),
     (b"x,a\n\x81,1", ["line 2", "--encoding"]),
@@ -217,7 +217,6 @@ def test_options(text, options, costs):
         ("x,a,b\nAnn,1", {"empty": 0}, "2 cells"),
         ("name,1st,2nd\nA,a,a", {"values": "rankings"}, "'A' lists 'a' twice"),
         ("name,1st,2nd\nA,a,b\nB,B,a", {"values": "rankings"}, "letter case"),
-        ("Timestamp,name,1st\nnoon,A,a", {"values": "rankings"}, "--ignore Timestamp"),
     ],
 )
 def test_options_that_are_refused(text, options, message):
@@ -225,9 +224,9 @@ def test_options_that_are_refused(text, options, message):
         read(text, **options)
 
 
-def test_options_survive_json():
-    options = ReadOptions(words="a=1", ignore="b", rank_costs="1,2", delimiter="tab")
-    assert ReadOptions.model_validate_json(options.model_dump_json()) == options
+def test_checked_options_can_be_given_again():
+    options = ReadOptions(words="a=1", ignore="b", rank_costs="1,2", delimiter="tab", copies="1,2")
+    assert ReadOptions(**json.loads(json.dumps(asdict(options)))) == replace(options) == options
 
 
 def test_another_encoding():
@@ -274,7 +273,7 @@ def test_the_advice_for_a_form_export_works_as_typed(tmp_path, cli):
 
 def test_the_public_form_export(shared):
     path = shared / "data/sheets/lab-slots-form-export.csv"
-    assert set(advised_options(path)[1]) == {"ignore", "words"}
+    assert set(advised_options(path)[1]) == {"words", "conflicts"}
     words = {"Preferred": 1, "Available but not preferred": 5, "Conflict": 100}
     frame = pd.read_csv(path, index_col="Username").drop(columns="Timestamp").map(words.get)
     assert read_instance(path, ignore="Timestamp", words=words) == Instance(frame)

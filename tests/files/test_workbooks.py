@@ -1,12 +1,14 @@
 import datetime
 import io
 import zipfile
+from pathlib import Path
 
 import openpyxl
+import pandas as pd
 import pytest
 
 from chorelab.core import InputError, Instance
-from chorelab.files import workbook
+from chorelab.files.formats import excel
 from chorelab.files.reading import read_instance_bytes
 
 ROWS = [["agent", "mop", 2], ["Ann", 1.234, 2], ["007", 3, 4]]
@@ -45,6 +47,18 @@ def read(data, **options):
     return read_instance_bytes(data, "T.XLSX", **options)
 
 
+def strict(data):
+    """The workbook with the namespaces of Strict Open XML."""
+    out, old = io.BytesIO(), b"schemas.openxmlformats.org/"
+    with zipfile.ZipFile(io.BytesIO(data)) as source, zipfile.ZipFile(out, "w") as target:
+        for name in source.namelist():
+            content = source.read(name)
+            for part in (b"spreadsheetml/2006/main", b"officeDocument/2006/relationships"):
+                content = content.replace(old + part, b"purl.oclc.org/ooxml/" + part.replace(b"2006/", b""))
+            target.writestr(name, content)
+    return out.getvalue()
+
+
 def pad_with_zeros(sheet):
     sheet["A3"] = 7
     sheet["A3"].number_format = "000"
@@ -59,6 +73,9 @@ def pad_with_zeros(sheet):
         lambda: book(Costs=[["Week 3"], [], *([None, None, *row] for row in ROWS)]),
         lambda: book(pad_with_zeros),
         lambda: with_cell(" 2 "),
+        lambda: book(lambda sheet: setattr(sheet["XFD1000000"], "number_format", "0%")),
+        lambda: with_cell("mop_x000D_\n", at="B1"),
+        lambda: strict(book()),
         lambda: patched(with_cell("=1+1"), b"<v></v>", b"<v>2</v>"),
         lambda: patched(book(), b'ref="A1:C3"', b'ref="A1:B2"'),
     ],
@@ -117,7 +134,7 @@ def test_decimal_commas_in_text_leave_real_numbers_alone():
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        (b'ref="A1:C3"', b'ref="A1:XFD1048576"', "1,048,576 × 16,384"),
+        (b'r="C3"', b'r="XFD1048576"', "row 1,048,576 and column 16,384"),
         (b'<row r="3"', b'<row r="3000000000"', "past the limits"),
         (b"</sheetData>", b"", "damaged"),
     ],
@@ -132,6 +149,43 @@ def test_a_workbook_that_unpacks_to_gigabytes_is_not_opened(monkeypatch):
     with zipfile.ZipFile(out, "a") as archive:
         archive.writestr("xl/more.xml", b"")
         archive.getinfo("xl/more.xml").file_size = 3_000_000_000
-    monkeypatch.delattr(workbook, "_open")
+    monkeypatch.delattr(excel, "CalamineWorkbook")
     with pytest.raises(InputError, match="unpacks to 3,000,0"):
         read(out.getvalue())
+
+
+@pytest.mark.parametrize(("code", "costs"), [("0%", [50, 7]), ("0.0%", [50, 7]), ('0"%"', [0.5, 0.07])])
+def test_a_percentage_is_the_number_that_it_shows(code, costs):
+    def format_cells(sheet):
+        sheet["B2"].number_format = sheet["C2"].number_format = code
+
+    assert read(book(format_cells, Costs=[ROWS[0], ["Ann", 0.5, 0.07]])).costs.tolist() == [costs]
+
+
+def test_chores_merged_under_one_rank_tie():
+    rows = [["Rota"], ["agent", "a", "b", "c"], ["Ann", 1, None, 2]]
+    data = book(lambda sheet: [sheet.merge_cells(at) for at in ("A1:D1", "B3:C3")], Ranks=rows)
+    assert read(data, values="ranks").costs.tolist() == [[1, 1, 3]]
+
+
+@pytest.mark.parametrize("name", ["cost", None])
+@pytest.mark.parametrize("index", [["agent", "chore"], [None, None]])
+def test_pandas_index_of_agents_and_chores(name, index):
+    frame = pd.DataFrame([[1, 2], [3, 4]], ["Ann", "Bo"], ["mop", "cook"])
+    frame.stack().rename(name).rename_axis(index).to_excel(out := io.BytesIO())
+    assert read(out.getvalue()) == Instance(frame)
+
+
+def test_pandas_header_of_two_levels():
+    columns = pd.MultiIndex.from_product([["In", "Out"], ["a", "b"]], names=["place", "half"])
+    frame = pd.DataFrame([[1, 2, 3, 4]] * 2, pd.Index(["Ann", "Bo"], name="agent"), columns)
+    frame.to_excel(out := io.BytesIO())
+    expected = Instance(frame, chores=["In a", "In b", "Out a", "Out b"])
+    assert read(out.getvalue()) == read_instance_bytes(frame.to_csv().encode(), "t.csv") == expected
+
+
+@pytest.mark.parametrize("name", ["poll.xls", "poll.ods"])
+def test_the_workbooks_of_polls(name):
+    data = (Path(__file__).parents[1] / "samples/exports" / name).read_bytes()
+    chores = ["Mon 3 9:00", "Mon 3 10:00", "Tue 4 9:00"]
+    assert read(data) == Instance([[1, 1, 3], [3, 1.5, 2]], ["Ann", "Zoë"], chores)

@@ -7,6 +7,8 @@ import typer
 from typer.testing import CliRunner
 
 from chorelab.files.options import ReadOptions
+from chorelab.scenarios import Scenario
+from chorelab.scenarios.spec.plan import make_plan
 from chorelab.ui.table_options import reads_table
 
 
@@ -24,7 +26,7 @@ def app():
 
 def test_every_reading_option_has_a_flag(app):
     flags = {flag for option in typer.main.get_command(app).params for flag in option.opts}
-    expected = {"--" + name.replace("_", "-") for name in ReadOptions.model_fields}
+    expected = {"--" + name.replace("_", "-") for name in ReadOptions.__dataclass_fields__}
     assert flags == expected | {"file", "--times"}
 
 
@@ -48,3 +50,37 @@ def test_a_bad_file_gets_one_line_and_status_2(cli, tmp_path):
 def test_the_flags_import_nothing_heavy():
     code = "import sys, chorelab.ui.table_options; sys.exit('numpy' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
+
+
+def test_a_small_table_needs_no_heavy_library(tmp_path):
+    (tmp_path / "t.csv").write_text("agent,a\nAnn,1\n")
+    code = (
+        "import sys, chorelab; chorelab.read_instance(sys.argv[1]); "
+        "print(*{name.partition('.')[0] for name in sys.modules})"
+    )
+    loaded = subprocess.check_output([sys.executable, "-c", code, tmp_path / "t.csv"], text=True)
+    heavy = {"pandas", "pydantic", "scipy", "numba", "mesa", "openpyxl", "python_calamine"}
+    assert "numpy" in loaded
+    assert not heavy & set(loaded.split())
+
+
+def test_read_shows_the_roles_and_saves_the_table_clean(cli, tmp_path):
+    path, clean = tmp_path / "t.csv", tmp_path / "clean.csv"
+    path.write_text("id,name,a,b,n\n7,Ann,5,x,1\n8,Bo,2,3,0\n")
+    flags = ["--items", "goods", "--capacity", "n", "--conflicts", "x", "--leftovers"]
+    first = cli("read", path, *flags, "--json", "--out", clean).json
+    assert [c["role"] for c in first["columns"]] == ["other", "agent", "costs", "costs", "capacity"]
+    assert (first["costs"], first["rules"]["capacities"]) == ([[-5, -2], [-2, -3]], [1, 0])
+    again = cli("read", clean, "--json").json
+    assert all(again[key] == first[key] for key in ("agents", "chores", "costs", "rules"))
+    shown = " ".join(cli("read", path, *flags).stdout.split())
+    assert "2 agents and 2 goods" in shown
+    assert "Ann 5 conflict 1" in shown
+    assert cli("read", clean, "--out", clean).exit_code == 2
+
+
+def test_a_scenario_takes_the_same_keys(tmp_path):
+    (tmp_path / "t.csv").write_text("x,who,a,b,n\n7,Ann,5,1,1\n8,Bo,2,3,2\n")
+    keys = {"agent-column": "who", "columns": "a..b", "capacity": "n", "header_rows": 1}
+    plan = make_plan(Scenario(costs={"file": str(tmp_path / "t.csv"), **keys}))
+    assert (plan.instance.chores, plan.instance.rules.capacities) == (("a", "b"), (1, 2))

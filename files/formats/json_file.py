@@ -6,20 +6,21 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
-from ..core.display import counted, default_names
-from ..core.errors import InputError
-from ..core.rules import rules_from_json
-from .cells import is_value
-from .grid import MAX_GRID_CELLS, SEP, Grid, too_large
-from .headings import is_corner
-from .options import Names, ReadOptions
-from .quoting import quoted, shortened
-from .version import check_version
+from ...core.display import counted, default_names
+from ...core.errors import InputError
+from ...core.rules import rules_from_json
+from ..grid import MAX_GRID_CELLS, SEP, Grid, too_large
+from ..numerals import is_value
+from ..options import Names, ReadOptions
+from ..quoting import shortened
+from ..structure.headings import is_corner
+from ..version import check_version
 
 _TABLE_KEYS = ("costs", "valuations", "ratings", "rankings", "data")
 _AGENT_KEYS, _CHORE_KEYS = ("agents", "index"), ("chores", "items", "columns")
 _NOT_TEXT = re.compile("[\0\ud800-\udfff]")
 _FORMS = 'give rows such as [[1, 2], [2, 1]], or {"Ann": {"mop": 1, "cook": 2}, …}.'
+_TOO_DEEP = f"the JSON is nested too deeply to be a table; {_FORMS}"
 
 
 def json_grid(text: str, options: ReadOptions, notes: list[str]) -> Grid:
@@ -27,7 +28,10 @@ def json_grid(text: str, options: ReadOptions, notes: list[str]) -> Grid:
     table, agents, chores = _parse(text, options), None, None
     grid = Grid("entry")
     if isinstance(table, dict):
-        table, agents, chores = _unwrap(table, grid, notes)
+        try:
+            table, agents, chores = _unwrap(table, grid, notes)
+        except RecursionError:
+            raise InputError(_TOO_DEEP) from None
     if isinstance(table, dict):
         agents = _in_listed_order(list(table), agents, "agent")
         table = [table[agent] for agent in agents]
@@ -76,7 +80,7 @@ def _parse(text: str, options: ReadOptions) -> Any:
             f"line {error.lineno}, column {error.colno} is not valid JSON ({cause}); correct it."
         ) from None
     except RecursionError:
-        raise InputError(f"the JSON is nested too deeply to be a table; {_FORMS}") from None
+        raise InputError(_TOO_DEEP) from None
 
 
 def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -113,8 +117,7 @@ def _unwrap(document: dict[str, Any], grid: Grid, notes: list[str]) -> tuple[Any
         notes += (
             [note for note in saved if isinstance(note, str)] if isinstance(saved, list) else []
         )
-    if rest:
-        notes.append(f"Keys left out: {quoted(rest)}.")
+    grid.beside = _with_numbers(rest)
     return table, agents, chores
 
 
@@ -170,7 +173,7 @@ def _names_in_rows(rows: list[list[Any]], options: ReadOptions) -> Names:
     first = rows[0]
     if first and isinstance(first[0], str) and is_corner(first[0]):
         return "both"
-    if options.values == "rankings":
+    if options.lists_chores:
         return "none"
     if len(first) > 1 and len(rows) > 1 and all(_is_name(cell, options) for cell in first[1:]):
         return "both" if starts_with_name(rows[-1]) else "header"

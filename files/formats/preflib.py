@@ -5,18 +5,19 @@ from collections import Counter
 
 import numpy as np
 
-from ..core.arrays import IntArray
-from ..core.display import counted, default_names
-from ..core.errors import InputError
-from ..core.instance import Instance
-from ..core.limits import MAX_CHORES, check_size
-from ..core.rules import Rules
-from .meaning import Numbers
-from .options import ReadOptions, spelled
-from .ordinal import costs_from_levels
-from .quoting import shortened
-from .ruling import RULE_OPTIONS, with_rules
-from .text import lines_of
+from ...core.arrays import IntArray
+from ...core.display import counted, default_names
+from ...core.errors import InputError
+from ...core.instance import Instance
+from ...core.limits import MAX_CHORES, check_size
+from ...core.rules import Rules
+from ..flags import FLAGS, RULE_FLAGS
+from ..layouts.numbers import Numbers
+from ..options import ReadOptions, spelled
+from ..ordinal import costs_from_levels
+from ..quoting import shortened
+from ..ruling import with_rules
+from ..text import lines_of
 
 TYPES = ("soc", "soi", "toc", "toi", "cat")
 _WHOLE = "[0-9]{1,18}"
@@ -29,7 +30,7 @@ _READ_KEYS = ("NUMBER ", "ALTERNATIVE NAME ", "CATEGORY NAME ", "DATA TYPE")
 
 def read_preflib(text: str, ending: str, options: ReadOptions, notes: list[str]) -> Instance:
     """The instance in which voters are agents and alternatives are chores."""
-    table_only = sorted(set(ReadOptions.model_fields) - {"rank_costs", "encoding", *RULE_OPTIONS})
+    table_only = sorted(set(FLAGS) - {"rank_costs", "encoding", *RULE_FLAGS})
     options.refuse(*table_only, because="this is a PrefLib file, not a table")
     if _OLD_FORMAT.match(text):
         raise InputError(
@@ -49,12 +50,12 @@ def read_preflib(text: str, ending: str, options: ReadOptions, notes: list[str])
     ]
     voters = np.repeat(np.array(levels), [count for _, count, _ in ballots], axis=0)
     costs = costs_from_levels(voters, options, notes, categories)
-    if options.conflict_words:
+    if options.conflict_labels:
         raise InputError(
-            f"a PrefLib file has no cell {shortened(options.conflict_words[0])}; for the pairs "
+            f"a PrefLib file has no cell {shortened(options.conflict_labels[0])}; for the pairs "
             f"that it leaves out, give {spelled(conflicts='unlisted')}."
         )
-    conflicts = voters == 0 if options.unlisted_conflict else None
+    conflicts = (voters == 0) & options.forbids_unlisted
     table = Numbers(costs, list(default_names("agent", n)), chores, conflicts)
     return with_rules(costs, table, Rules(), options, notes)
 

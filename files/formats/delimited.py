@@ -5,11 +5,12 @@ import re
 from collections.abc import Iterator
 from itertools import chain, islice
 
-from ..core.errors import InputError
-from .grid import MAX_COLUMNS, MAX_ROWS, SEP, Grid, too_large
-from .numerals import is_number
-from .options import ReadOptions
-from .text import lines_of
+from ...core.errors import InputError
+from ..grid import MAX_COLUMNS, MAX_ROWS, SEP, Grid, too_large
+from ..numerals import is_number
+from ..options import ReadOptions
+from ..text import lines_of
+from .splitting import take_regular_rows
 
 # In order of preference: a comma is the likeliest to be part of a cell.
 _DELIMITERS = "\t;|,"
@@ -19,7 +20,7 @@ _END = "\ud800"  # Decoded text never holds a lone surrogate.
 
 def delimited_grid(text: str, options: ReadOptions, notes: list[str]) -> Grid:
     """The cells of a text table, without the spaces around them."""
-    if max(text.count("\n"), text.count("\r")) > MAX_ROWS:
+    if len(text) > MAX_ROWS and max(text.count("\n"), text.count("\r")) > MAX_ROWS:
         raise too_large("the number of lines")
     delimiter = options.delimiter
     if declared := _DECLARATION.match(text):
@@ -30,13 +31,15 @@ def delimited_grid(text: str, options: ReadOptions, notes: list[str]) -> Grid:
     grid = Grid("line", "decimal" if delimiter == "," else "likely")
     if delimiter == ";":
         grid.point = "doubtful"
-    grid.fill(_rows(text, delimiter))
+    start, line = take_regular_rows(text, 0, 1, delimiter, grid)
+    if start < len(text):
+        grid.fill(_rows(text[start:], line, delimiter))
     return grid
 
 
-def _rows(text: str, delimiter: str) -> Iterator[tuple[int, str]]:
+def _rows(text: str, first: int, delimiter: str) -> Iterator[tuple[int, str]]:
     def lines() -> Iterator[str]:
-        for number, line in enumerate(lines_of(text), 1):
+        for number, line in enumerate(lines_of(text), first):
             if len(line) > MAX_COLUMNS and line.count(delimiter) > 10 * MAX_COLUMNS:
                 raise too_large(f"line {number:,}")
             yield line
@@ -44,7 +47,7 @@ def _rows(text: str, delimiter: str) -> Iterator[tuple[int, str]]:
     # The strict dialect would refuse a space after a closing quote. So an open quote is found by
     # its swallowing an extra last line.
     reader = csv.reader(chain(lines(), [_END]), delimiter=delimiter, skipinitialspace=True)
-    line = 1
+    line = first
     try:
         for cells in reader:
             if cells == [_END]:
@@ -52,7 +55,7 @@ def _rows(text: str, delimiter: str) -> Iterator[tuple[int, str]]:
             if cells and cells[-1].endswith(_END):
                 break
             yield line, SEP.join(map(str.strip, cells))
-            line = reader.line_num + 1
+            line = reader.line_num + first
     except csv.Error:
         raise InputError(
             f"line {line} has a cell of more than {csv.field_size_limit():,} characters; "

@@ -1,0 +1,84 @@
+"""OpenDocument spreadsheets. calamine would tell neither their merged cells nor their percents."""
+
+import zipfile
+from collections.abc import Iterator
+from datetime import datetime
+from xml.etree.ElementTree import Element, fromstring
+
+from ..grid import MAX_COLUMNS, SEP, UNCOMPUTED, Merged, too_large
+from .shown import as_percent, shown
+
+_OPEN_DOCUMENT = "{urn:oasis:names:tc:opendocument:xmlns:"
+_TABLE, _OFFICE, _TEXT, _STYLE = (
+    f"{_OPEN_DOCUMENT}{name}:1.0}}" for name in ("table", "office", "text", "style")
+)
+_LAST_ROW = 1_048_576
+
+
+class OdsBook:
+    def __init__(self, archive: zipfile.ZipFile, mark: str) -> None:
+        root, self.mark = fromstring(archive.read("content.xml")), mark
+        hidden = {
+            style.get(f"{_STYLE}name")
+            for style in root.iter(f"{_STYLE}style")
+            if any(part.get(f"{_TABLE}display") == "false" for part in style)
+        }
+        sheets = root.iterfind(f".//{_OFFICE}spreadsheet/{_TABLE}table")
+        self.sheets = {sheet.get(f"{_TABLE}name", ""): sheet for sheet in sheets}
+        self.visible = {
+            title: sheet.get(f"{_TABLE}style-name", "") not in hidden
+            for title, sheet in self.sheets.items()
+        }
+
+    def rows(self, title: str, merged: list[Merged], notes: list[str]) -> Iterator[tuple[int, str]]:
+        number = 1
+        for row in self.sheets[title].iter(f"{_TABLE}table-row"):
+            text, count = self._row(row, number, merged), _count(row, "rows-repeated")
+            if text and number + count - 1 > _LAST_ROW:
+                raise too_large(f"the table, at row {number:,},")
+            yield from ((line, text) for line in range(number, number + count * bool(text)))
+            number += count
+
+    def _row(self, row: Element, number: int, merged: list[Merged]) -> str:
+        cells: list[str] = []
+        column = 0
+        for cell in row:
+            count = _count(cell, "columns-repeated")
+            if text := self._text(cell) if cell.tag == f"{_TABLE}table-cell" else "":
+                if column + count > MAX_COLUMNS:
+                    raise too_large(f"row {number:,}")
+                cells += [""] * (column - len(cells)) + [text] * count
+                height, width = _count(cell, "rows-spanned"), _count(cell, "columns-spanned")
+                if height * width > 1:
+                    lines = range(number, number + height)
+                    merged.append(Merged(lines, range(column + 1, column + 1 + width), text))
+            column += count
+        return SEP.join(cells)
+
+    def _text(self, cell: Element) -> str:
+        kind = cell.get(f"{_OFFICE}value-type")
+        text = shown("\n".join(map(_paragraph, cell.iterfind(f"{_TEXT}p"))), self.mark)
+        if kind is None and not text and cell.get(f"{_TABLE}formula"):
+            return UNCOMPUTED if len(cell) == 0 else ""
+        if kind in ("float", "currency", "percentage") and not text.startswith("#"):
+            number = float(cell.attrib[f"{_OFFICE}value"])
+            if kind == "percentage":
+                return as_percent(number, self.mark)
+            plain = shown(number, self.mark)
+            return text if text.lstrip("0") == plain else plain
+        if kind == "date":
+            return shown(datetime.fromisoformat(cell.attrib[f"{_OFFICE}date-value"]), self.mark)
+        if kind == "boolean":
+            return cell.attrib[f"{_OFFICE}boolean-value"].upper()
+        return text or cell.get(f"{_OFFICE}string-value", "")
+
+
+def _count(element: Element, what: str) -> int:
+    return max(1, int(element.get(f"{_TABLE}number-{what}", "1")))
+
+
+def _paragraph(element: Element) -> str:
+    blanks = {f"{_TEXT}s": " ", f"{_TEXT}tab": "\t", f"{_TEXT}line-break": "\n"}
+    if element.tag in blanks:
+        return blanks[element.tag] * min(int(element.get(f"{_TEXT}c", "1")), 100)
+    return (element.text or "") + "".join(_paragraph(part) + (part.tail or "") for part in element)

@@ -1,0 +1,97 @@
+"""Workbooks: choosing a sheet, whatever the format."""
+
+import io
+import zipfile
+from collections.abc import Iterator
+from itertools import islice
+from typing import Protocol
+
+from ...core.errors import InputError, suggest
+from ...core.limits import MAX_FILE_BYTES
+from ..advice import Doubt
+from ..grid import SEP, Grid, Merged, is_lone_cell
+from ..options import ReadOptions
+from ..quoting import quoted, shortened
+
+ZIP_START, XLS_START = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+
+
+class Book(Protocol):
+    visible: dict[str, bool]
+    """By title, whether each sheet is shown."""
+
+    def rows(self, title: str, merged: list[Merged], notes: list[str]) -> Iterator[tuple[int, str]]:
+        """A sheet's rows with their numbers. Its merged cells are added to `merged`."""
+        ...
+
+
+def workbook_grid(data: bytes, options: ReadOptions, notes: list[str]) -> Grid:
+    """The cells of one sheet, with each formula's saved value."""
+    try:
+        book = _open(data, "," if options.decimal == "comma" else ".")
+        title = _choose_sheet(book, options.sheet, notes)
+        grid = Grid("row", captions=[("the sheet's name", title)])
+        grid.fill(book.rows(title, grid.merged, notes))
+        return grid
+    except (InputError, MemoryError, KeyboardInterrupt, SystemExit, ImportError):
+        raise
+    except BaseException:  # zipfile and the parsers fail in many ways, and calamine by a panic
+        what = (
+            "a damaged .xls workbook, one with a password"
+            if data[:4] == XLS_START
+            else "a damaged workbook"
+        )
+        raise InputError(
+            f"this is {what}, or no workbook at all; save it again as .xlsx or .csv."
+        ) from None
+
+
+def _open(data: bytes, mark: str) -> Book:
+    from .excel import ExcelBook
+    from .ods import OdsBook
+
+    if data.startswith(XLS_START):
+        return ExcelBook(data, None, mark)
+    archive = zipfile.ZipFile(io.BytesIO(data))
+    # zipfile stops at the size that an entry states, so the sum is a true bound.
+    size = sum(entry.file_size for entry in archive.infolist())
+    if size > MAX_FILE_BYTES:
+        raise InputError(
+            f"the workbook unpacks to {size:,} bytes, past the limit of {MAX_FILE_BYTES:,}; "
+            "save the one sheet as .csv."
+        )
+    if "content.xml" in archive.namelist():
+        return OdsBook(archive, mark)
+    if "[Content_Types].xml" not in archive.namelist():
+        raise InputError(
+            "this is a zip archive or another program's spreadsheet, not a workbook; unpack it, "
+            "or save it as .xlsx or .csv."
+        )
+    return ExcelBook(data, archive, mark)
+
+
+def _choose_sheet(book: Book, wanted: str | None, notes: list[str]) -> str:
+    titles = list(book.visible)
+    if wanted is not None:
+        known = {str(position): title for position, title in enumerate(titles, 1)}
+        known |= {title.strip().casefold(): title for title in titles}
+        if (title := known.get(wanted.strip().casefold())) is None:
+            raise InputError(f"there is no sheet {shortened(wanted)}; {suggest(wanted, titles)}")
+        return title
+    if len(titles) == 1:
+        return titles[0]
+    tables = [title for title in titles if book.visible[title] and _has_table(book, title)]
+    if len(tables) != 1:
+        titles = tables or titles
+        raise Doubt(
+            f"the workbook has the sheets {quoted(titles)}, of which the first was tried",
+            sheet=titles[0],
+        )
+    notes.append(f"Read the sheet {shortened(tables[0])}, the only visible one with a table.")
+    return tables[0]
+
+
+def _has_table(book: Book, title: str) -> bool:
+    """Whether cells stand side by side near the top, unlike in a sheet of remarks."""
+    rows = (row for _, row in book.rows(title, [], []) if row.strip(SEP))
+    return not all(map(is_lone_cell, islice(rows, 200)))

@@ -1,0 +1,92 @@
+"""Whether higher is better. No numbers can prove that, so the words around them must say."""
+
+import numpy as np
+
+from ..advice import Doubt, instead
+from ..options import spelled
+from ..quoting import shortened
+from ..structure import headings
+from ..structure.phrases import has_clock, is_account, is_time
+from ..structure.table import Table
+from .numbers import Numbers
+
+
+def holds_ranks(numbers: Numbers, table: Table) -> bool:
+    """Whether a question asks for an order, and each agent has numbered chores from 1 upward."""
+    options = table.options
+    asked = list(filter(headings.asks_for_order, table.questions))
+    if options.values or options.words or not asked or not (table.is_export or options.as_values):
+        return False
+    ordered = np.sort(numbers.values, axis=1)
+    if (np.isnan(ordered) | (ordered == np.arange(1, ordered.shape[1] + 1))).all():
+        return True
+    raise Doubt(
+        f"{shortened(asked[0])} suggests ranks, with 1 for the favourite",
+        instead("higher is better", values="ratings"),
+        values="ranks",
+    )
+
+
+def check_direction(numbers: Numbers, table: Table) -> None:
+    """Stop where the file speaks of ratings, and leave a note where it may."""
+    captions, values = table.grid.captions, numbers.values
+    if sign := _sign_of_ratings(numbers, table):
+        raise Doubt(
+            f"{sign} suggests ratings, where higher is better",
+            instead("higher is worse", values="costs"),
+            values="ratings",
+        )
+    signs = [
+        f"{what} is {shortened(text)}" for what, text in captions if headings.may_not_be_costs(text)
+    ]
+    signs += [f"they answer {shortened(q)}" for q in table.questions if headings.asks_for_liking(q)]
+    if 2 * np.count_nonzero(values) < values.size:
+        signs.append("most of them are 0")
+    if _is_schedule(numbers):
+        signs.append("all are 0 or 1")
+    if signs or table.is_export:
+        though = f", though {signs[0]}" if signs else ""
+        table.notes.append(
+            f"The numbers were taken as costs (higher is worse){though}; if higher is better, give "
+            f"{spelled(values='ratings')}."
+        )
+
+
+def _sign_of_ratings(numbers: Numbers, table: Table) -> str | None:
+    captions = table.grid.captions
+    for what, caption in captions:
+        if headings.means_higher_is_better(caption):
+            return f"{what} {shortened(caption)}"
+    asked = table.questions or [column.heading for column in table.having("costs")[:20]]
+    liking = [headings.asks_for_liking(q) or headings.means_higher_is_better(q) for q in asked]
+    of_papers = any(
+        headings.says(c.heading, "paper|submission|head") for c in table.having("chore")
+    )
+    scores = table.layout == "long" and headings.mentions(asked[0], r"scores?|affinity|availab\w+")
+    if all(liking) and (table.is_export or (scores and (of_papers or _is_schedule(numbers)))):
+        return shortened(asked[0])
+    if table.layout == "long" and numbers.agents[0][0] == "~" and is_account(numbers.agents[0]):
+        return f"a list of reviewers such as {shortened(numbers.agents[0])}"
+    if (
+        table.layout == "long"
+        and table.options.agent_column
+        and not table.header_lines
+        and is_account(numbers.agents[0])
+    ):
+        return "a bare list of papers, reviewers and scores"
+    polled = any(
+        headings.mentions(text, r"availab\w+|when2meet|doodle|poll") for _, text in captions
+    )
+    timed = _is_schedule(numbers) and (table.down == "chore" or has_clock(numbers.chores[0]))
+    if timed or (polled and _is_binary(numbers)):
+        return "a schedule of 0 and 1, as for who is free,"
+    return None
+
+
+def _is_schedule(numbers: Numbers) -> bool:
+    return all(map(is_time, numbers.chores[:20])) and _is_binary(numbers)
+
+
+def _is_binary(numbers: Numbers) -> bool:
+    values = numbers.values
+    return bool(((values == 0) | (values == 1) | np.isnan(values)).all())

@@ -1,0 +1,90 @@
+"""Tables whose rows list chores by name: favourite first, or all liked alike."""
+
+import numpy as np
+
+from ...core.display import default_names
+from ...core.errors import InputError
+from ...core.limits import MAX_CHORES, check_size
+from ..advice import Doubt
+from ..grid import SEP
+from ..options import spelled
+from ..quoting import shortened
+from ..structure.phrases import entries, listed_place, ticked
+from ..structure.table import Column, Table, spans, titles
+from .naming import check_spellings, clean_name, name_fault, row_names
+from .numbers import Numbers
+from .stated import add_stated_rules
+
+
+def read_listed(table: Table) -> Numbers:
+    """Each chore's place in each agent's list, with NaN where she leaves it out."""
+    grid, columns = table.grid, _in_order(table)
+    check_size(len(grid.rows), 1)
+    agents = (
+        row_names(table) if table.having("agent") else list(default_names("agent", len(grid.rows)))
+    )
+    chores: dict[str, int] = {}
+    orders, faults = [], []
+    for row, text in enumerate(grid.cells_in([column.index for column in columns])):
+        order: dict[int, None] = {}
+        for name in _names(text, table):
+            fault = name_fault(name, "chore", grid)
+            if fault or chores.setdefault(name, len(chores)) in order:
+                fault = fault or f"lists {shortened(name)} twice"
+                faults.append(f"{grid.where(row)}: agent {shortened(agents[row])} {fault}")
+            else:
+                order[chores[name]] = None
+        if len(chores) > MAX_CHORES:
+            check_size(1, len(chores))
+        orders.append(list(order))
+    if faults:
+        raise InputError(f"{'; '.join(faults[:50])}; name each chore once in a row.")
+    check_size(len(agents), len(chores))
+    check_spellings(list(chores), "chore")
+    ranks = np.full((len(agents), len(chores)), np.nan)
+    for row, listed in zip(ranks, orders, strict=True):
+        row[listed] = np.arange(len(listed)) * (table.options.values == "rankings")
+    table.notes.append(
+        f"The chores are the {len(chores):,} that someone lists, in order of appearance."
+    )
+    numbers = Numbers(ranks, agents, list(chores), np.zeros(ranks.shape, dtype=bool))
+    add_stated_rules(numbers, table)
+    return numbers
+
+
+def _in_order(table: Table) -> list[Column]:
+    """The columns by the places that their headings give, or else from the left."""
+    columns = table.having("place", "list")
+    if not columns:
+        raise InputError("no column lists chores; put each agent's ranking beside her name.")
+    places = {column: listed_place(column.heading) for column in columns}
+    numbers = list(filter(None, places.values()))
+    if table.options.values == "approvals" or numbers == sorted(set(numbers)):
+        return columns
+    if len(set(numbers)) < len(numbers):
+        again = next(k for k, c in enumerate(columns) if places[c] in map(places.get, columns[:k]))
+        raise Doubt(
+            f"the places start again at {titles(columns[again : again + 1])}, as a second ranking",
+            f"For that one, use {spelled(columns=spans(columns[again:]))} instead.",
+            columns=spans(columns[:again]),
+        )
+    if unnumbered := [column for column in columns if not places[column]]:
+        raise InputError(
+            f"the places are out of order, and {titles(unnumbered)} has none; head it like "
+            "'2nd choice'."
+        )
+    table.notes.append("The columns were put in the order that their headings give.")
+    return sorted(columns, key=lambda column: places[column] or 0)
+
+
+def _names(row: str, table: Table) -> list[str]:
+    """A lone cell may hold a whole list."""
+    cells = list(filter(None, row.split(SEP)))
+    if len(cells) == 1:
+        whole = table.having("list")
+        by_commas = table.options.values == "approvals" or bool(whole)
+        if by_commas and not any(";" in text or ">" in text for c in whole for text in c.texts):
+            cells = ticked(cells[0])
+        else:
+            cells = entries(cells[0])
+    return [clean_name(cell, table.grid) for cell in cells]

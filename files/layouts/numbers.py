@@ -1,0 +1,26 @@
+"""What every layout is read into."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+from ...core.arrays import Array, FloatArray
+
+
+@dataclass
+class Numbers:
+    """A table's numbers, one row an agent, with NaN where it gives none."""
+
+    values: FloatArray
+    agents: list[str]
+    chores: list[str]
+    conflicts: Array
+    """The pairs that the file forbids."""
+    place: Callable[[int, int], str] = lambda agent, chore: "a cell"
+    """How a message names the cell of an agent and a chore."""
+    missing: Array | None = None
+    """The pairs for which a long table has no row."""
+    amounts: dict[str, Any] = field(default_factory=dict)
+    """The weights, copies and capacity that a row or a column holds."""
+    words_used: set[str] = field(default_factory=set)
+    """Those of the conflicts' words that some cell holds, folded."""

@@ -1,0 +1,1 @@
+"""Where a grid has its header, and the role of each column."""

@@ -1,0 +1,181 @@
+"""Whether a table has one row for each agent and chore, and which columns say what."""
+
+from ...core.errors import InputError
+from ...core.limits import MAX_CHORES
+from ..advice import Doubt, instead
+from ..grid import SEP, Grid, cell_at
+from ..numerals import is_number, is_value
+from ..options import ReadOptions, spelled
+from ..quoting import folded, shortened
+from . import headings
+from .kinds import most
+from .name_roles import agent_columns
+from .phrases import is_account
+from .roles import ask_about_rules, rule_of
+from .table import Column, Table, titles
+
+_SAMPLE = 10_000
+_OPTIONS = {"agent": "agent_column", "chore": "chore_column", "costs": "cost_column"}
+
+
+def is_long(grid: Grid, header: list[str], header_rows: int, options: ReadOptions) -> bool:
+    """Whether the options, the headings or the first rows show a long table."""
+    keyed_by_agent = grid.names == "both" and grid.lines[0] == 0
+    if options.layout or keyed_by_agent or grid.own:
+        return options.layout == "long"
+    if options.cost_column or (options.agent_column and options.chore_column):
+        return True
+    first, rows = header or grid.rows[0].split(SEP), grid.rows[header_rows or 1 :][: MAX_CHORES + 1]
+    ignored = set(map(folded, options.ignore))
+    kept = [k for k, heading in enumerate(first) if folded(heading) not in ignored]
+
+    def repeats(index: int) -> bool:
+        return len({first[index], *(cell_at(row, index) for row in rows)}) <= len(rows)
+
+    agent, chore, cost, answer, time = (
+        next((k for k in kept if test(first[k])), None)
+        for test in (
+            _names_agents,
+            _names_chores,
+            headings.names_values,
+            headings.names_answers,
+            headings.names_times,
+        )
+    )
+    if chore is not None and cost is not None and len(first) > 2:
+        is_form = headings.names_stamps(first[0]) and agent is not None and len(kept) > 4
+        return not is_form or repeats(agent or 0)
+    if None not in (agent, answer) and (chore, time) != (None, None) and len(kept) > 2:
+        return (
+            2 * len({cell_at(row, agent or 0) for row in rows}) <= len(rows) + 1 and len(rows) > 1
+        )
+    if len(kept) != 3:
+        return False
+    # With other headings: text in the middle, numbers at the right, and each name coming again.
+    middle, right = ([cell_at(row, k) for row in rows[:_SAMPLE]] for k in kept[1:])
+    if is_account(first[kept[1]]) and all(map(is_account, middle)):
+        return True
+    return (
+        not any(is_value(cell, options) for cell in middle)
+        and all(is_value(cell, options) for cell in right[:20])
+        and len({cell_at(row, kept[1]) for row in rows}) > 1
+        and repeats(kept[0])
+    )
+
+
+def _names_agents(heading: str) -> bool:
+    return headings.names_agents(heading) or heading == "tail"  # the ends of OpenReview's edges
+
+
+def _names_chores(heading: str) -> bool:
+    return headings.names_chores(heading) or heading == "head"
+
+
+def has_long_header(first: list[str], options: ReadOptions) -> bool:
+    if options.names or options.header_rows is not None:
+        return True
+    tests = (_names_agents, _names_chores, headings.names_values)
+    if any(test(cell) for cell in first for test in tests):
+        return True
+    return not (is_value(first[-1], options) or any(map(is_account, first)))
+
+
+def give_long_roles(table: Table) -> None:
+    options = table.options
+    for role, name in (("agent", "agents"), ("chore", "chores"), ("costs", "costs")):
+        labels = getattr(options, _OPTIONS[role])
+        chosen = table.select([labels] if isinstance(labels, str) else labels or (), f"of {name}")
+        if any(column.role in _OPTIONS for column in chosen) or (role == "costs" and chosen[1:]):
+            raise InputError("agents and chores need columns of their own, and the costs one more.")
+        table.give(role, chosen)
+    if options.columns:
+        kept = table.select(options.columns, "to keep")
+        spare = [c for c in table.having(None) if c not in kept and not rule_of(c, table)]
+        table.leave_out(spare)
+    if len(table.having(None, *_OPTIONS)) > 3:
+        _take_conflicts(table)
+    _believe_headings(table)
+    _take_in_order(table)
+    ask_about_rules(table.having(None), table)
+    table.leave_out(table.having(None))
+    heading = table.having("costs")[0].heading
+    table.grid.captions.append(("the heading", heading))
+    table.questions.append(heading)
+
+
+def _take_conflicts(table: Table) -> None:
+    for column in table.having(None):
+        if rule_of(column, table) == "conflicts":
+            column.role = "conflicts"
+            table.is_export = True
+
+
+def _believe_headings(table: Table) -> None:
+    def headed(test: object) -> list[Column]:
+        return [column for column in table.having(None) if column.is_headed(test)]  # type: ignore
+
+    if not table.having("costs"):
+        found = headed(headings.names_values) or headed(headings.names_answers)
+        found = [column for column in found if not rule_of(column, table)] or found
+        if found[1:]:
+            raise Doubt(
+                f"the numbers could be under {titles(found)}, and the first is the likeliest",
+                cost_column=table.labels(found)[0],
+            )
+        table.give("costs", found)
+    if not table.having("chore"):
+        table.give("chore", (headed(_names_chores) or headed(headings.names_times))[:1])
+    if not table.having("agent") and (people := headed(_names_agents) + headed(headings.name_part)):
+        people = sorted(set(people), key=lambda column: column.index)
+        found = (people[1:] and agent_columns(people, table)) or people[:1]
+        addresses = [c for c in people if c.is_headed(headings.asks_for_address) and all(c.cells)]
+        # Namesakes would become one agent.
+        if addresses and len(set(table.joined(found + addresses[:1]))) > len(
+            set(table.joined(found))
+        ):
+            found = addresses[:1]
+        table.give("agent", found)
+    if table.having("agent") and table.having("chore") and not table.options.chore_column:
+        for column in headed(headings.names_times):
+            pairs = list(zip(*(c.cells for c in table.having("agent", "chore")), strict=True))
+            repeated = len(pairs) - len(set(pairs))
+            if 3 * repeated >= len(pairs) and not headings.names_stamps(column.heading):
+                column.role = "chore"
+
+
+def _take_in_order(table: Table) -> None:
+    """The roles that no heading gives go to the remaining columns, from the left."""
+    missing = [role for role in ("agent", "chore", "costs") if not table.having(role)]
+    spare = table.having(None)
+    if len(spare) < len(missing):
+        raise InputError(
+            "a long table has three columns (agent, chore, cost), but this has "
+            f"{len(table.having(None, *_OPTIONS))}; add the rest, or, if each row is an agent, "
+            f"give {spelled(layout='wide')}."
+        )
+    if not missing:
+        return
+    guess = dict(zip(missing, spare, strict=False))
+    if "costs" in guess:
+        rest = spare[len(missing) - 1 :]
+        guess["costs"] = next((c for c in rest if most(c, is_number)), rest[0])
+    swapped = missing[:2] == ["agent", "chore"] and (
+        most(spare[1], is_account) and not most(spare[0], is_account)
+    )
+    if swapped:
+        guess |= {"agent": spare[1], "chore": spare[0]}
+    if swapped or len(spare) > len(missing):
+        labels = {_OPTIONS[role]: table.labels([column])[0] for role, column in guess.items()}
+        said = (f"the {role.removesuffix('s')}s under {titles([c])}" for role, c in guess.items())
+        example = f", such as {shortened(spare[1].cells[0])}," if swapped else ""
+        raise Doubt(
+            f"the second column holds people{example} so they seem to be the agents"
+            if swapped
+            else f"the table seems to have {', '.join(said)}",
+            "" if swapped else instead("each row is an agent", layout="wide"),
+            **labels,
+        )
+    for role, column in guess.items():
+        table.give(role, [column])  # type: ignore
+    ordered = table.having("agent") + table.having("chore") + table.having("costs")
+    table.notes.append(f"The columns {titles(ordered)} were read as agent, chore and cost.")

@@ -1,0 +1,148 @@
+"""Which columns name the rows of a table that has one row an agent, or one row a chore."""
+
+from ..advice import Doubt, instead
+from ..numerals import is_value
+from ..quoting import shortened
+from . import headings
+from .first_row import holds_names
+from .kinds import Kind, holds_lists, holds_rankings, kinds_of, most
+from .phrases import is_account, is_stamp, is_time, listed_place
+from .table import Column, Table, titles
+
+
+def give_name_roles(table: Table) -> None:
+    options, grid = table.options, table.grid
+    if table.down == "chore":
+        options.refuse("agent_column", because="each row is a chore, and the header names agents")
+    else:
+        options.refuse("chore_column", because="each row is an agent")
+    options.refuse("cost_column", because="the table is not long")
+    if chosen := options.agent_column or options.chore_column:
+        table.give(table.down, table.select(chosen, "of names"))
+        table.is_export = True
+        return
+    names, columns = options.names or grid.names, table.having(None)
+    if names in ("header", "none"):
+        return
+    first = columns[0]
+    if grid.own or not table.header_lines:
+        found = [first]
+    elif table.down == "chore":
+        found = _chore_columns(columns, table)
+    else:
+        found = agent_columns(columns, table) or [first]
+    if found != [first]:
+        table.notes.append(
+            f"Names were taken from the column{'s' * (len(found) > 1)} {titles(found)}."
+        )
+    if first in found and table.header_lines and not (options.layout or grid.own):
+        _check_direction(first, table)
+    if found != [first] or names or grid.own or holds_names(first, table):
+        table.give(table.down, found)
+
+
+def agent_columns(columns: list[Column], table: Table) -> list[Column]:
+    """The column that names people best, or the two with their first and last names."""
+    # Addresses and names may come twice in a row, which does not make them a scale.
+    personal = [column for column in columns if _is_personal(column)]
+    kinds = kinds_of([c for c in columns[1:] if c not in personal], table.options)
+    for column in (columns[0], *personal):
+        kinds[column] = kinds_of([column], table.options)[column]
+        if column is not columns[0] and kinds[column] == "text":
+            others = (c.texts for c in columns[1:] if c not in personal)
+            kinds[column] = "scale" if column.texts <= set().union(*others) else "text"
+    fitness = {column: _fitness(column, columns[0], kinds, table) for column in columns}
+
+    def merit(column: Column) -> tuple[bool, bool, int]:
+        filled = sum(map(bool, column.cells))
+        return 2 * filled > len(column.cells), len(column.texts) > (filled > 1), fitness[column]
+
+    fit = [column for column in columns if fitness[column]]
+    if not fit:
+        return []
+    best = max(fit, key=merit)
+    parts = {headings.name_part(c.heading): c for c in reversed(fit) if c.texts}
+    if headings.name_part(best.heading) and "first" in parts and "last" in parts:
+        return [parts["first"], parts["last"]]
+    return [best]
+
+
+def _is_personal(column: Column) -> bool:
+    tests = headings.names_agents, headings.asks_for_name, headings.asks_for_address
+    return any(map(column.is_headed, (*tests, headings.name_part)))
+
+
+def _fitness(column: Column, first: Column, kinds: dict[Column, Kind], table: Table) -> int:
+    """How well a column would name the agents, from 0 for not at all."""
+    is_text = kinds[column] == "text"
+    clerical = column.is_headed(headings.is_bookkeeping) or most(column, is_stamp)
+    if is_text and (column.is_headed(headings.asks_for_address) or most(column, is_account)):
+        return 4
+    if is_text and _is_personal(column) and not clerical:
+        return 7 if column.is_headed(headings.asks_for_name) else 6
+    if column is first:
+        if is_text and not clerical:
+            return 2 if column.is_headed(headings.names_chores) or most(column, is_time) else 5
+        return 2 if _is_personal(column) else int(headings.is_corner(column.heading) or is_text)
+    if column.is_headed(headings.names_agents) and kinds[column] != "empty":
+        # Numbers under "student" name people only where the first column cannot.
+        starts_with_costs = is_value(first.cells[0], table.options) and not (
+            headings.is_corner(first.heading) or table.options.names or table.grid.names
+        )
+        numbered = clerical and first.is_headed(headings.names_stamps)
+        return 3 * (starts_with_costs or numbered or (clerical and is_text))
+    return 3 * (is_text and _is_unlabelled_name(column, first, kinds))
+
+
+def _is_unlabelled_name(column: Column, first: Column, kinds: dict[Column, Kind]) -> bool:
+    """Whether this is a form's first question, with a short answer of her own from everyone."""
+    in_form = first.is_headed(headings.names_stamps) or most(first, is_stamp)
+    in_form = in_form or (headings.is_corner(first.heading) and "numbers" in kinds.values())
+    return (
+        in_form
+        and bool(column.heading)
+        and 4 * len(column.texts) > 3 * len(column.cells) > 3
+        and max(map(len, column.texts)) < 50
+        and listed_place(column.heading) is None
+        and not any(map(column.is_headed, (headings.is_remark, headings.is_bookkeeping)))
+        and not (most(column, is_time) or holds_rankings(column) or holds_lists(column))
+    )
+
+
+def _chore_columns(columns: list[Column], table: Table) -> list[Column]:
+    """The first column, with the days and hours after it; or the chores after a row number."""
+    found = columns[:1]
+    for column in columns[1:]:
+        is_text = not most(column, lambda cell: is_value(cell, table.options))
+        numbered = column is columns[1] and headings.says(found[0].heading, "|id|index|no|nr")
+        if numbered and is_text and column.is_headed(headings.names_chores):
+            return [column]
+        repeats = len(set(zip(*(c.cells for c in found), strict=True))) < len(column.cells)
+        timed = column.is_headed(headings.names_times) and (is_text or repeats)
+        if not (timed or (is_text and most(column, is_time))):
+            break
+        found.append(column)
+    return found
+
+
+def _check_direction(first: Column, table: Table) -> None:
+    others = [column.heading for column in table.having(None)[1:20]]
+    if headings.names_chores(first.heading) or headings.names_times(first.heading):
+        sign = f"is headed {shortened(first.heading)}"
+    elif _holds_times(first) and not any(map(is_time, others)):
+        sign = f"holds times such as {shortened(first.cells[0])}"
+    else:
+        return
+    if not (table.options.lists_chores or headings.names_stamps(first.heading)):
+        raise Doubt(
+            f"the first column {sign}, so each row seems to be a chore",
+            instead("each row is an agent", layout="wide"),
+            layout="chores-as-rows",
+        )
+
+
+def _holds_times(column: Column) -> bool:
+    """Whether it holds a schedule's times. Those of a form's answers are not on the minute."""
+    stamped = any(is_stamp(text) and ":00" not in text[-6:] for text in column.texts)
+    timed = 4 * sum(map(is_time, column.cells)) > 3 * len(column.cells) > 3
+    return timed and not (stamped or _is_personal(column))

@@ -1,0 +1,125 @@
+"""`chorelab read`."""
+
+from itertools import groupby
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from ..console import note, print_json, print_table, say
+from ..options import AsJson
+from ..table_options import File, takes_reading_flags
+
+if TYPE_CHECKING:
+    from ...core import Instance
+    from ...files.understanding import Understanding
+
+_CORNER_ROWS, _CORNER_COLUMNS = 8, 6
+_LAYOUTS = {
+    "wide": "one row an agent",
+    "chores-as-rows": "one row a chore",
+    "long": "one row an agent and a chore",
+    "preflib": "PrefLib, one line an order",
+}
+_ROLES = {
+    "agent": "agents' names",
+    "chore": "chores' names",
+    "place": "places in a ranking",
+    "list": "a list of chores",
+    "other": "left out",
+}
+
+
+@takes_reading_flags
+def read(
+    reading: dict[str, Any],
+    file: File,
+    out: Annotated[
+        Path | None,
+        typer.Option("--out", metavar="FILE", help="Save it clean, as .csv or .json."),
+    ] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Show how a file is understood: its columns' roles, its size and rules, and a corner."""
+    from ...core import InputError
+    from ...files import write_instance
+    from ...files.reading import understand
+
+    understood = understand(file, **reading)
+    for sentence in understood.instance.notes:
+        note(sentence)
+    if out is not None:
+        if out.expanduser().exists() and out.expanduser().samefile(file.expanduser()):
+            raise InputError(f"{out} is the file that is read; save the clean table elsewhere.")
+        write_instance(understood.instance, out)
+    if as_json:
+        return print_json(_document(understood) | {"out": out and str(out)})
+    _tell(understood)
+    if out is not None:
+        say(f"\nSaved as {out}.")
+
+
+def _document(understood: "Understanding") -> dict[str, Any]:
+    from ...core.rules import rules_as_json
+
+    instance = understood.instance
+    return {
+        "layout": understood.layout,
+        "values": understood.values,
+        "header_rows": list(understood.header_rows),
+        "columns": [
+            {"position": column.position, "heading": column.heading, "role": column.role}
+            for column in understood.columns
+        ],
+        "n_agents": instance.n_agents,
+        "n_chores": instance.n_chores,
+        "agents": instance.agents,
+        "chores": instance.chores,
+        "rules": rules_as_json(instance.rules, instance.agents, instance.chores),
+        "costs": instance.costs.tolist(),
+        "notes": instance.notes,
+    }
+
+
+def _tell(understood: "Understanding") -> None:
+    from ...core.display import counted
+    from ...core.vocabulary import vocabulary
+    from ...files.structure.table import spans, titles
+
+    instance, words = understood.instance, vocabulary(understood.instance.rules.items)
+    say(f"{counted(instance.n_agents, 'agent')} and {counted(instance.n_chores, words.item)}.")
+    say(f"Layout: {_LAYOUTS[understood.layout]}. The cells hold {understood.values}.")
+    say(f"Rules: {instance.rules.summary()}.")
+    roles = _ROLES | {"costs": understood.values}
+    runs = [(role or "", list(run)) for role, run in groupby(understood.columns, lambda c: c.role)]
+    if runs:
+        say()
+        rows = (
+            [", ".join(spans(run)), roles.get(role, role), titles(run, 4)] for role, run in runs
+        )
+        print_table(["columns", "role", "headings"], rows)
+    say()
+    _show_corner(instance)
+
+
+def _show_corner(instance: "Instance") -> None:
+    from ...core.vocabulary import vocabulary
+
+    rules, words = instance.rules, vocabulary(instance.rules.items)
+    chores, agents = instance.chores[:_CORNER_COLUMNS], instance.agents[:_CORNER_ROWS]
+    given = {"(weight)": rules.weights, "(capacity)": rules.capacities}
+    beside = {heading: amounts for heading, amounts in given.items() if amounts}
+
+    def cell(agent: int, chore: int) -> object:
+        cost = words.signed(instance.costs[agent, chore].item())
+        return cost if rules.allowed[agent, chore] else "conflict"
+
+    rows = [
+        [name, *(cell(i, j) for j in range(len(chores))), *(own[i] for own in beside.values())]
+        for i, name in enumerate(agents)
+    ]
+    if max(rules.copies) > 1:
+        rows.append(["(copies)", *rules.copies[: len(chores)], *[""] * len(beside)])
+    whole = (len(agents), len(chores)) == instance.costs.shape
+    part = "" if whole else f", the first {len(agents)} × {len(chores)}"
+    print_table(["agent", *chores, *beside], rows, title=f"{words.measure.capitalize()}s{part}")
