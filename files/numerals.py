@@ -2,14 +2,20 @@
 
 import re
 from collections.abc import Iterator
+from functools import lru_cache
 from itertools import islice
 
+import numpy as np
+
+from ..core.arrays import FloatArray
 from .grid import SEP
 from .options import DecimalMark, ReadOptions
 from .quoting import folded
 
 MARKS: dict[DecimalMark, str] = {"point": ".", "comma": ","}
 _GROUPING = " \u00a0\u202f\u2009'’"
+_MOST_DIGITS = 15
+_POWERS = np.array([10**k for k in range(_MOST_DIGITS)], dtype=np.float64)
 _UNIT = re.compile("[$€£¥₹%]")
 
 
@@ -31,9 +37,10 @@ def parse_number(cell: str, mark: DecimalMark) -> float | None:
     return float(cell.translate(_PLAIN[mark])) if _NUMBER[mark].fullmatch(cell) else None
 
 
+@lru_cache(maxsize=4096)
 def is_number(cell: str) -> bool:
     """Whether the cell is a number with either mark, and with or without a unit."""
-    if cell.isascii() and cell.isdigit():
+    if cell.isascii() and cell.replace(".", "", 1).isdigit():
         return True
     bare = _UNIT.sub("", cell, count=1).strip()
     return any(pattern.fullmatch(bare) for pattern in _NUMBER.values())
@@ -42,6 +49,33 @@ def is_number(cell: str) -> bool:
 def is_value(cell: str, options: ReadOptions) -> bool:
     """Whether the cell is a number, or a word that stands for one or for a conflict."""
     return is_number(cell) or folded(cell) in options.known_words
+
+
+def parse_plain_numbers(row: str, sign: str) -> FloatArray | None:
+    """A long row's numbers at once, if each has up to 15 digits and at most this decimal `sign`.
+
+    Both the digits and the power of ten are exact floats, so their quotient is rounded correctly.
+    """
+    data = np.frombuffer((row + SEP * _MOST_DIGITS).encode(errors="replace"), dtype=np.uint8)
+    ends = np.flatnonzero(data[: len(row) + 1] == 0)
+    if len(data) != len(row) + _MOST_DIGITS:
+        return None
+    starts = np.append(0, ends[:-1] + 1)
+    lengths = ends - starts
+    if not 0 < lengths.min() <= lengths.max() <= _MOST_DIGITS:
+        return None
+    digits, decimals = np.zeros(len(ends)), np.zeros(len(ends), dtype=np.intp)
+    for at in range(lengths.max()):
+        inside, characters = lengths > at, data[at:][starts]
+        value = characters - np.uint8(ord("0"))
+        is_digit = inside & (value < 10)
+        if (other := inside ^ is_digit).any():
+            last = lengths[other] - 1
+            if not sign or (characters[other] != ord(sign)).any() or (last == at).any() or decimals[other].any():
+                return None
+            decimals[other] = last - at
+        digits = np.where(is_digit, digits * 10 + value, digits)
+    return digits / _POWERS[decimals]
 
 
 def parse_amount(cell: str) -> float | None:
@@ -67,7 +101,7 @@ def marked_numbers(rows: list[str], most: int = 10_000) -> list[str]:
 
 def without_unit(rows: list[str], words: set[str], notes: list[str]) -> list[str]:
     """The rows without a currency or percent sign, if all but the `words` have the same one."""
-    cells = (cell for row in rows for cell in row.split(SEP) if cell)
+    cells = (cell[0] for row in rows for cell in re.finditer(f"[^{SEP}]+", row))
     first = next((cell for cell in cells if folded(cell) not in words), "")
     unit = _UNIT.search(first)
     if not unit or not is_number(first):

@@ -14,7 +14,9 @@ def advice_in(message, numbers=None):
     """The options that a message gives, the same in both spellings, with `numbers` for its Ns."""
     flags, keys = _ADVICE.search(message).groups()
     for word, number in (numbers or {}).items():
-        flags = flags.replace(f"{word}=N", f"{word}={number}").replace(f"{word} N", f"{word} {number}")
+        flags = flags.replace(f"{word}=N", f"{word}={number}").replace(
+            f"{word} N", f"{word} {number}"
+        )
         keys = re.sub(rf'({re.escape(word)}"? = )N', rf"\g<1>{number}", keys)
     options = tomllib.loads(f"costs = {{{keys}}}")["costs"]
     assert checked_options(options_from_flags(flags)) == checked_options(options)

@@ -67,6 +67,7 @@ def _rows(text: str, first: int, delimiter: str) -> Iterator[tuple[int, str]]:
 def _likeliest_delimiter(text: str, notes: list[str]) -> str:
     """The delimiter that sets the most numbers free, or else splits the most lines."""
     sample = [line[:5_000] for line in islice(filter(str.strip, lines_of(text)), 40)]
+    sample = sample[: max(5, 20_000 // len(sample[0]))] if sample else sample
 
     def score(delimiter: str) -> tuple[int, int]:
         reader = csv.reader(sample, delimiter=delimiter, skipinitialspace=True)

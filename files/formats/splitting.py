@@ -4,10 +4,11 @@ import re
 
 import numpy as np
 
+from ...core.arrays import Array
 from ..grid import MAX_COLUMNS, MAX_GRID_CELLS, Grid
 
-_CHUNK = 1 << 19
-_QUOTE, _LINE_END = ord('"'), ord("\n")
+_CHUNK = 1 << 18
+_QUOTE, _RETURN, _LINE_END = b'"\r\n'
 _WIDE_SPACE = re.compile("[\x85\xa0\u1680\u2000-\u200a\u2028\u2029\u202f\u205f\u3000]")
 
 
@@ -34,28 +35,39 @@ def _split(chunk: str, delimiter: int) -> tuple[list[str], int] | None:
     """The rows and their width, if all are as wide, none is blank, and no cell needs trimming."""
     if not chunk.isascii() and _WIDE_SPACE.search(chunk):
         return None
-    if "\r" in chunk:
-        chunk = chunk.replace("\r\n", "\n")
-    chunk = "\n" + chunk.removesuffix("\n") + "\n"
-    data = np.frombuffer(bytearray(chunk.encode(errors="surrogatepass")), dtype=np.uint8)
-    breaks, marks = data == _LINE_END, data == delimiter
-    if '"' in chunk:
-        quotes = data == _QUOTE
-        inside = np.logical_xor.accumulate(quotes)
-        marks &= ~inside
-        at, borders = np.flatnonzero(quotes), breaks | marks
-        if (inside & breaks).any() or not (
-            borders[at[::2] - 1].all() and borders[at[1::2] + 1].all()
-        ):
-            return None
-        data, breaks, marks = data[~quotes], breaks[~quotes], marks[~quotes]
-    borders = breaks | marks
-    spaces = np.flatnonzero((data <= ord(" ")) & ~borders)
-    if "\r" in chunk or borders[spaces - 1].any() or borders[spaces + 1].any():
+    raw = bytearray(("\n" + chunk.removesuffix("\n") + "\n").encode(errors="surrogatepass"))
+    data = np.frombuffer(raw, dtype=np.uint8)
+    marks, returns = data == delimiter, data == _RETURN
+    if (returns[:-1] & (data[1:] != _LINE_END)).any():
         return None
-    ends, at = np.flatnonzero(breaks), np.flatnonzero(borders)
-    width = (len(at) - 1) // (len(ends) - 1)
-    if not np.array_equal(at[::width], ends) or np.diff(ends).min() <= width:
+    if '"' in chunk and not _drop_quoted(marks, data):
         return None
     data *= ~marks
-    return data[1:-1].tobytes().decode(errors="surrogatepass").split("\n"), width
+    raw = raw.translate(None, b'\r"')
+    data = np.frombuffer(raw, dtype=np.uint8)
+    # Delimiters are now zero, so all that matters is up to the space.
+    at = np.flatnonzero(data <= ord(" "))
+    kinds = data[at]
+    borders = (kinds == 0) | (kinds == _LINE_END)
+    if not borders.all():
+        if ((np.diff(at) == 1) & (borders[1:] != borders[:-1])).any():
+            return None
+        at, kinds = at[borders], kinds[borders]
+    width, rest = divmod(len(at) - 1, np.count_nonzero(kinds) - 1)
+    if rest or not kinds[::width].all() or np.diff(at[::width]).min() <= width:
+        return None
+    return raw[1:-1].decode(errors="surrogatepass").split("\n"), int(width)
+
+
+def _drop_quoted(marks: Array, data: Array) -> bool:
+    """Unmark the delimiters in quotes. Whether all quotes stand around whole cells of one line."""
+    quotes = np.flatnonzero(data == _QUOTE)
+    breaks = (data == _LINE_END) | (data == _RETURN)
+    borders = breaks | marks
+    if len(quotes) % 2 or not (borders[quotes[::2] - 1].all() and borders[quotes[1::2] + 1].all()):
+        return False
+    inside = np.repeat(
+        np.arange(len(quotes) + 1) & 1 == 1, np.diff(quotes, prepend=0, append=len(data))
+    )
+    marks &= ~inside
+    return not (inside & breaks).any()

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...core.arrays import Array, FloatArray
 from ..grid import SEP, Grid
-from ..numerals import MARKS, is_number, marked_numbers, marks_that_fit, parse_number, without_unit
+from ..numerals import MARKS, is_number, marked_numbers, marks_that_fit, parse_number, parse_plain_numbers, without_unit
 from ..options import DecimalMark, ReadOptions, spelled
 from ..quoting import folded, in_full, shortened
 from ..structure.phrases import place_number
@@ -17,7 +17,7 @@ from ..structure.table import Table
 from .complaints import complaint
 
 _DIGITS_ONLY = {mark: re.compile(f"[-+0-9eE{sign}{SEP}]*") for mark, sign in MARKS.items()}
-_MOST_REMEMBERED = 100_000
+_MOST_REMEMBERED, _LONG_ROW = 100_000, 2_000
 
 
 class Cells(NamedTuple):
@@ -35,16 +35,15 @@ def read_cells(rows: list[str], place: Callable[[int], str], table: Table) -> Ce
     numbers = np.empty(sum(row.count(SEP) + 1 for row in rows))
     conflicts, start = np.zeros(len(numbers), dtype=bool), 0
     for row in rows:
-        cells = row.split(SEP)
-        span = slice(start, start := start + len(cells))
+        span = slice(start, start := start + row.count(SEP) + 1)
         try:
-            numbers[span] = reader.row(row, cells)
+            numbers[span] = reader.row(row)
         except _UnreadableError as fault:
-            where = place(span.start + cells.index(fault.cell))
+            where = place(span.start + row.split(SEP).index(fault.cell))
             two_ways = reader.is_ambiguous(fault.cell)
             raise complaint(fault.cell, where, rows, options, reader.mark, two_ways) from None
         if reader.forbidding:
-            conflicts[span] = list(map(reader.forbidding.__contains__, cells))
+            conflicts[span] = list(map(reader.forbidding.__contains__, row.split(SEP)))
     if reader.words_used:
         meanings = ", ".join(f"{word} = {in_full(n)}" for word, n in options.words.items())
         notes.append(f"Words were read as numbers: {meanings}.")
@@ -100,8 +99,13 @@ class _CellReader:
         if self.mark == "comma":
             notes.append(f"The comma was read as a decimal mark, as in {shortened(telling[0][0])}.")
 
-    def row(self, row: str, cells: list[str]) -> FloatArray:
-        known = self.known
+    def row(self, row: str) -> FloatArray:
+        if len(row) > _LONG_ROW and not self.numbers_are_words:
+            sign = MARKS[self.mark]
+            numbers = parse_plain_numbers(row, sign if sign in self.trusted else "")
+            if numbers is not None:
+                return numbers
+        known, cells = self.known, row.split(SEP)
         try:
             return np.fromiter(map(known.__getitem__, cells), np.float64, len(cells))
         except KeyError:

@@ -1,7 +1,6 @@
 """Tables with one row for each agent and chore."""
 
-from collections.abc import Callable, Iterator
-from itertools import filterfalse
+from collections.abc import Callable
 
 import numpy as np
 
@@ -9,56 +8,32 @@ from ...core.arrays import IntArray
 from ...core.errors import InputError
 from ...core.limits import MAX_AGENTS, MAX_CHORES, check_size
 from ..advice import Doubt
-from ..grid import SEP, Grid
+from ..grid import Grid
 from ..options import spelled
 from ..quoting import shortened
 from ..structure.headings import is_total
 from ..structure.phrases import denies_conflict
 from ..structure.roles import AMOUNTS
-from ..structure.table import Column, Table, titles
+from ..structure.table import Table, titles
+from .batches import Coded, batches
 from .cells import read_cells
-from .naming import MOST_LISTED, check_spellings, clean_name, left_out, name_fault, places_named
+from .naming import MOST_LISTED, check_spellings, left_out, name_fault, places_named
 from .numbers import Numbers
 from .stated import amount
-
-_BATCH = 5_000
-
-
-class _Coded:
-    """A column of texts that come many times, as the distinct texts and each row's among them."""
-
-    def __init__(self, columns: list[Column], grid: Grid) -> None:
-        self.columns, self.grid = columns, grid
-        self.codes = np.empty(len(grid.rows), dtype=np.intp)
-        self.texts: dict[str, int] = {}
-        self._spellings: dict[str, int] = {}
-
-    def add(self, start: int, cells: list[str], width: int) -> None:
-        own = cells[self.columns[0].index :: width]
-        for column in self.columns[1:]:
-            pairs = zip(own, cells[column.index :: width], strict=True)
-            own = list(map(str.strip, map(" ".join, pairs)))
-        known, span = self._spellings, slice(start, start + len(own))
-        try:
-            self.codes[span] = np.fromiter(map(known.__getitem__, own), np.intp, len(own))
-        except KeyError:
-            for cell in filterfalse(known.__contains__, own):
-                known[cell] = self.texts.setdefault(clean_name(cell, self.grid), len(self.texts))
-            self.add(start, cells, width)
 
 
 def read_long(table: Table) -> Numbers:
     """The numbers, with agents and chores in the order in which they first appear."""
     grid = table.grid
-    who, what = _Coded(table.having("agent"), grid), _Coded(table.having("chore"), grid)
-    rules = {column: _Coded([column], grid) for column in table.having("conflicts", *AMOUNTS)}
-    batches, cost = [], table.having("costs")[0].index
-    for start, cells, width in _batches(table):
+    who, what = (Coded([c.index for c in table.having(role)], grid) for role in ("agent", "chore"))
+    rules = {column: Coded([column.index], grid) for column in table.having("conflicts", *AMOUNTS)}
+    costs, cost = [], table.having("costs")[0].index
+    for span, batch in batches(grid, table.columns[-1].index + 1):
         for coded in (who, what, *rules.values()):
-            coded.add(start, cells, width)
+            coded.add(span, batch)
         if len(who.texts) > MAX_AGENTS or len(what.texts) > MAX_CHORES:
             break
-        batches.append(SEP.join(cells[cost::width]))
+        costs.append(batch.column(cost))
     agents, chores = list(who.texts), list(what.texts)
     check_size(len(agents), len(chores))
     _check_names(table, {"agent": who, "chore": what})
@@ -79,7 +54,7 @@ def read_long(table: Table) -> Numbers:
     if missing.any():
         check_spellings(agents, "agent")
         check_spellings(chores, "chore")
-    cells = read_cells(batches, lambda row: place(int(flat[row])), table)
+    cells = read_cells(costs, lambda row: place(int(flat[row])), table)
     numbers = Numbers(
         np.full(shape, np.nan),
         agents,
@@ -102,18 +77,6 @@ def read_long(table: Table) -> Numbers:
     return numbers
 
 
-def _batches(table: Table) -> Iterator[tuple[int, list[str], int]]:
-    """Some thousand rows at a time: the first one's position, all their cells, and their width."""
-    rows, widths = table.grid.rows, table.grid.widths()
-    width = table.columns[-1].index + 1
-    if len(widths) == 1 and min(widths) >= width:
-        width = min(widths)
-    else:
-        rows = table.grid.cells_in(list(range(width)))
-    for start in range(0, len(rows), _BATCH):
-        yield start, SEP.join(rows[start : start + _BATCH]).split(SEP), width
-
-
 def _repeated_pairs(flat: IntArray, grid: Grid, pair: Callable[[int], str]) -> InputError:
     faults, spare = [], []
     for cell in np.flatnonzero(np.bincount(flat) > 1)[: MOST_LISTED + 1].tolist():
@@ -124,7 +87,7 @@ def _repeated_pairs(flat: IntArray, grid: Grid, pair: Callable[[int], str]) -> I
     return left_out(faults, spare, "ignore_rows", otherwise)
 
 
-def _amounts(rule: str, cells: _Coded, owner: _Coded, numbers: Numbers) -> list[float]:
+def _amounts(rule: str, cells: Coded, owner: Coded, numbers: Numbers) -> list[float]:
     """One number for each agent or chore. It may stand in all of her rows, or in only one."""
     texts, names, grid = list(cells.texts), list(owner.texts), cells.grid
     given: dict[int, tuple[float, int]] = {}
@@ -144,7 +107,7 @@ def _amounts(rule: str, cells: _Coded, owner: _Coded, numbers: Numbers) -> list[
     ]
 
 
-def _check_names(table: Table, columns: dict[str, _Coded]) -> None:
+def _check_names(table: Table, columns: dict[str, Coded]) -> None:
     grid = table.grid
     for kind, coded in columns.items():
         for name, code in coded.texts.items():

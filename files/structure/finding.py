@@ -1,5 +1,7 @@
 """From a grid to a table: first the header's rows, then a role for each column."""
 
+from dataclasses import replace
+
 from ...core.display import counted
 from ...core.errors import InputError
 from ..advice import Doubt
@@ -36,6 +38,7 @@ def find_table(grid: Grid, options: ReadOptions, notes: list[str]) -> Table:
         layout = "long"
         if count == 1 and not has_long_header(header.headings, options):
             count, header = 0, joined([])
+            fill_merged(grid, header, count)
     check_has_rows(grid, count, options)
     lines, where = list(grid.lines[:count]), grid.where(0)
     del grid.rows[:count], grid.lines[:count]
@@ -43,12 +46,9 @@ def find_table(grid: Grid, options: ReadOptions, notes: list[str]) -> Table:
         notes.append(f"The header is {grid.unit}s {lines[0]} to {lines[-1]}.")
     elif count and layout != "long" and not (options.lists_chores or grid.own):
         header = _checked(header, where, grid, options, notes)
-    rule_rows = {}
     if layout != "long" and not options.lists_chores:
         drop_tallies(grid, notes)
-        rule_rows = take_rule_rows(grid, "chore" if layout == "wide" else "agent", options)
     table = Table(grid, _columns(grid, header), lines, layout, options, notes, header.is_coded)
-    table.rule_rows = rule_rows
     _give_roles(table, header)
     return table
 
@@ -97,7 +97,12 @@ def _give_roles(table: Table, header: Header) -> None:
     if ignored:
         table.give("other", ignored)
         table.notes.append(f"Columns left out: {titles(sorted(ignored, key=lambda c: c.index))}.")
-    give_named_rules(table)
+    try:
+        give_named_rules(table)
+    except InputError:
+        if table.layout == "wide" and table.having(None):
+            give_name_roles(table)  # The rule may be a row, of a table that has yet to be turned.
+        raise
     if not table.having(None):
         raise InputError("no column is left; leave fewer out with --ignore (ignore).")
     if table.layout == "long":
@@ -105,6 +110,11 @@ def _give_roles(table: Table, header: Header) -> None:
         give_long_roles(table)
         return
     give_name_roles(table)
+    if not table.options.lists_chores:
+        table.rule_rows = take_rule_rows(table.grid, table.across, table.options)
+    if table.rule_rows:
+        cells = sample(table.grid.rows, table.columns[-1].index + 1)
+        table.columns = [replace(column, cells=cells[column.index]) for column in table.columns]
     give_cell_roles(table)
     if not table.options.lists_chores:
         _check_widths(table, header.headings)

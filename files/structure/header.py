@@ -69,7 +69,7 @@ def _continues(header: list[list[str]], rest: list[list[str]], options: ReadOpti
     has_values = any(is_value(cell, options) for cell in texts)
     is_own = not has_values and not texts & below
     if _is_codes(above, row):
-        return is_own
+        return not has_values
     under_corner = not row[0] or row[0] == above[0] or is_corner(row[0]) or names_times(row[0])
     if _names_all(header, len(row)):
         return is_own and (not row[0] or (under_corner and all(map(has_clock, texts))))

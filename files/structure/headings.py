@@ -31,9 +31,10 @@ _RULES = {
     "copies": r"copies|(?:\w+ )?(?:needed|required)|seats|demand|min (?:tas?|staff|people|reviews)",
     "capacity": _LIMIT,
 }
+_compiled = lru_cache(re.compile)
 
 
-@lru_cache(maxsize=1024)
+@lru_cache(maxsize=1 << 15)
 def words_of(heading: str) -> str:
     """`StudentID` as `student id`. Of `rows \\ columns`, the part that describes the rows."""
     spaced = re.sub("(?<=[a-z])(?=[A-Z])", " ", re.split(r"[\\/(]", heading[:200])[0])
@@ -41,7 +42,7 @@ def words_of(heading: str) -> str:
 
 
 def says(heading: str, pattern: str) -> bool:
-    return re.fullmatch(pattern, words_of(heading)) is not None
+    return _compiled(pattern).fullmatch(words_of(heading)) is not None
 
 
 def names_agents(heading: str) -> bool:
@@ -121,6 +122,7 @@ def is_total(name: str) -> bool:
     return says(name, f"(?:{totals})(?: costs?)?|total [a-z]+")
 
 
+@lru_cache(maxsize=1 << 15)
 def rule_named(heading: str, about: str | None = None) -> str | None:
     """The option for the rule that this heads. A limit `about` a chore is its number of copies."""
     rule = next((rule for rule, pattern in _RULES.items() if says(heading, pattern)), None)

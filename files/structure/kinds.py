@@ -2,14 +2,13 @@
 
 from collections import Counter
 from collections.abc import Callable
-from functools import cache
 from typing import Literal
 
 from ..grid import SPREADSHEET_ERROR
 from ..numerals import is_number
 from ..options import ReadOptions
 from ..quoting import folded
-from .phrases import entries, place_number, poll_answer, says_conflict, ticked
+from .phrases import entries, is_account, is_stamp, place_number, poll_answer, says_conflict, ticked
 from .table import Column
 
 Kind = Literal["empty", "numbers", "scale", "text"]
@@ -18,8 +17,7 @@ _FOR_NO_NUMBER = {"nan", "inf", "infinity", "∞", "n/a", "na", "-", "x"}
 
 
 def kinds_of(columns: list[Column], options: ReadOptions) -> dict[Column, Kind]:
-    numeric = cache(is_number)
-    words = {column: {folded(t) for t in column.texts if not numeric(t)} for column in columns}
+    words = {column: set(map(folded, column.words)) for column in columns}
     spread = Counter(word for own in words.values() for word in own)
 
     def on_scale(word: str) -> bool:
@@ -28,8 +26,8 @@ def kinds_of(columns: list[Column], options: ReadOptions) -> dict[Column, Kind]:
     def kind(column: Column) -> Kind:
         if not words[column]:
             return "numbers" if column.texts else "empty"
-        if most(column, lambda cell: numeric(cell) or _stands_for_number(cell), ties=True):
-            return "numbers" if any(map(numeric, column.texts)) else "scale"
+        if most(column, lambda cell: is_number(cell) or _stands_for_number(cell), ties=True):
+            return "numbers" if column.texts - column.words else "scale"
         shared = sum(map(on_scale, words[column]))
         return "scale" if shared and len(words[column]) <= 2 + 2 * shared else "text"
 
@@ -57,15 +55,23 @@ def most(column: Column, test: Callable[[str], object], *, ties: bool = False) -
     return passed > 0 and 2 * passed + ties > uses.total()
 
 
+def holds_stamps(column: Column) -> bool:
+    return bool(column.words) and most(column, is_stamp)
+
+
+def holds_accounts(column: Column) -> bool:
+    return bool(column.words) and most(column, is_account)
+
+
 def holds_rankings(column: Column) -> bool:
     """Whether each cell puts the same names in some order, as `a;b;c;` does."""
-    lists = list(map(entries, column.texts))
+    lists = list(map(entries, column.texts)) if column.words else []
     return bool(lists) and len(lists[0]) > 1 and len(set(map(frozenset, lists))) == 1
 
 
 def holds_lists(column: Column) -> bool:
     """Whether the cells list names, some of which come again in other cells."""
-    lists = [entries(text) if ">" in text else ticked(text) for text in column.texts]
+    lists = [entries(text) if ">" in text else ticked(text) for text in column.words]
     uses = Counter(name for names in lists for name in names)
     repeated = sum(count for count in uses.values() if count > 1)
     return any(len(names) > 1 for names in lists) and 2 * repeated >= uses.total()

@@ -8,7 +8,7 @@ from ..numerals import is_number, is_value
 from ..options import ReadOptions, spelled
 from ..quoting import folded, shortened
 from . import headings
-from .kinds import most
+from .kinds import holds_accounts, most
 from .name_roles import agent_columns
 from .phrases import is_account
 from .roles import ask_about_rules, rule_of
@@ -160,7 +160,7 @@ def _take_in_order(table: Table) -> None:
         rest = spare[len(missing) - 1 :]
         guess["costs"] = next((c for c in rest if most(c, is_number)), rest[0])
     swapped = missing[:2] == ["agent", "chore"] and (
-        most(spare[1], is_account) and not most(spare[0], is_account)
+        holds_accounts(spare[1]) and not holds_accounts(spare[0])
     )
     if swapped:
         guess |= {"agent": spare[1], "chore": spare[0]}

@@ -5,8 +5,8 @@ from ..numerals import is_value
 from ..quoting import shortened
 from . import headings
 from .first_row import holds_names
-from .kinds import Kind, holds_lists, holds_rankings, kinds_of, most
-from .phrases import is_account, is_stamp, is_time, listed_place
+from .kinds import Kind, holds_accounts, holds_lists, holds_rankings, holds_stamps, kinds_of, most
+from .phrases import is_stamp, is_time, listed_place
 from .table import Column, Table, titles
 
 
@@ -44,13 +44,13 @@ def give_name_roles(table: Table) -> None:
 def agent_columns(columns: list[Column], table: Table) -> list[Column]:
     """The column that names people best, or the two with their first and last names."""
     # Addresses and names may come twice in a row, which does not make them a scale.
-    personal = [column for column in columns if _is_personal(column)]
+    personal = [column for column in columns if not column.is_numeric and _is_personal(column)]
     kinds = kinds_of([c for c in columns[1:] if c not in personal], table.options)
+    answers = set().union(*(column.words for column in kinds))
     for column in (columns[0], *personal):
         kinds[column] = kinds_of([column], table.options)[column]
         if column is not columns[0] and kinds[column] == "text":
-            others = (c.texts for c in columns[1:] if c not in personal)
-            kinds[column] = "scale" if column.texts <= set().union(*others) else "text"
+            kinds[column] = "scale" if column.texts <= answers else "text"
     fitness = {column: _fitness(column, columns[0], kinds, table) for column in columns}
 
     def merit(column: Column) -> tuple[bool, bool, int]:
@@ -75,8 +75,10 @@ def _is_personal(column: Column) -> bool:
 def _fitness(column: Column, first: Column, kinds: dict[Column, Kind], table: Table) -> int:
     """How well a column would name the agents, from 0 for not at all."""
     is_text = kinds[column] == "text"
-    clerical = column.is_headed(headings.is_bookkeeping) or most(column, is_stamp)
-    if is_text and (column.is_headed(headings.asks_for_address) or most(column, is_account)):
+    if column.is_numeric and column is not first and not column.is_headed(headings.names_agents):
+        return 0
+    clerical = column.is_headed(headings.is_bookkeeping) or holds_stamps(column)
+    if is_text and (column.is_headed(headings.asks_for_address) or holds_accounts(column)):
         return 4
     if is_text and _is_personal(column) and not clerical:
         return 7 if column.is_headed(headings.asks_for_name) else 6
@@ -96,7 +98,7 @@ def _fitness(column: Column, first: Column, kinds: dict[Column, Kind], table: Ta
 
 def _is_unlabelled_name(column: Column, first: Column, kinds: dict[Column, Kind]) -> bool:
     """Whether this is a form's first question, with a short answer of her own from everyone."""
-    in_form = first.is_headed(headings.names_stamps) or most(first, is_stamp)
+    in_form = first.is_headed(headings.names_stamps) or holds_stamps(first)
     in_form = in_form or (headings.is_corner(first.heading) and "numbers" in kinds.values())
     return (
         in_form

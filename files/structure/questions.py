@@ -106,7 +106,9 @@ def _grids(columns: list[Column]) -> dict[str, dict[Column, str]]:
             continue
         if item.strip():
             grids.setdefault(question, {})[column] = item.strip()
-    return {question: items for question, items in grids.items() if len(items) > 1}
+    return {
+        question: items for question, items in grids.items() if len(items) > 1 or is_time(question)
+    }
 
 
 def choose_grid(table: Table) -> None:
@@ -142,13 +144,13 @@ def choose_grid(table: Table) -> None:
 def name_by_items(table: Table) -> None:
     """In an export of one grid, a chore goes by its item, and the question says what cells mean."""
     columns = table.having(None)
-    ordinal = [c for c in columns[:50] if c.texts and most(c, place_number)]
+    ordinal = [c for c in columns[:50] if c.words and most(c, place_number)]
     if 2 * len(ordinal) > sum(bool(column.texts) for column in columns[:50]):
         table.is_export = True
         if table.options.values is None and not table.options.words:
             table.options = replace(table.options, values="ranks")
     grids = _grids(columns)
     table.questions += grids
-    if table.is_export and [len(items) for items in grids.values()] == [len(columns)]:
+    if table.is_export and [len(items) for items in grids.values()] == [len(columns)] != [1]:
         for column, item in next(iter(grids.values())).items():
             column.name = item

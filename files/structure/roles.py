@@ -7,8 +7,8 @@ from ..numerals import is_number, is_value, parse_amount
 from ..options import spelled
 from ..quoting import shortened
 from . import headings
-from .kinds import Kind, kinds_of, most, only_marks
-from .phrases import is_account, is_stamp, is_time
+from .kinds import Kind, holds_accounts, holds_stamps, kinds_of, most, only_marks
+from .phrases import is_time
 from .questions import choose_grid, give_ranking_roles, name_by_items
 from .table import Column, Role, Table, spans, titles
 
@@ -48,9 +48,7 @@ def give_cell_roles(table: Table) -> None:
         table.leave_out([column for column in spare if column.role is None])
         table.is_export = True
     if table.header_lines and not table.grid.own:
-        is_form = any(
-            c.is_headed(headings.names_stamps) or most(c, is_stamp) for c in table.columns
-        )
+        is_form = any(c.is_headed(headings.names_stamps) or holds_stamps(c) for c in table.columns)
         if not options.columns:
             _set_aside_clerical(table, is_form)
             _find_rules(table)
@@ -72,7 +70,7 @@ def rule_of(column: Column, table: Table) -> str | None:
         rule = "capacity"
     if rule == "conflicts":
         return rule
-    return rule if most(column, is_number, ties=True) and not text.endswith("]") else None
+    return rule if rule and most(column, is_number, ties=True) and not text.endswith("]") else None
 
 
 def ask_about_rules(columns: list[Column], table: Table) -> None:
@@ -111,7 +109,8 @@ def _set_aside_clerical(table: Table, is_form: bool) -> None:
     labelled = {
         column
         for column in columns
-        if any(map(column.is_headed, (headings.is_bookkeeping, *about_rows)))
+        if not column.is_numeric
+        and any(map(column.is_headed, (headings.is_bookkeeping, *about_rows)))
     }
     kinds = kinds_of(columns, options)
     answers = set().union(*(c.texts for c in columns if c not in labelled)) if labelled else set()
@@ -127,7 +126,7 @@ def _set_aside_clerical(table: Table, is_form: bool) -> None:
             )
             return is_id and (is_form or column.index < start)
         if column not in labelled:
-            return most(column, is_stamp) or most(column, is_account)
+            return holds_stamps(column) or holds_accounts(column)
         if kinds[column] == "empty":
             return is_form or column.is_headed(headings.is_remark)
         shared = most(column, lambda cell: cell in answers or is_value(cell, options), ties=True)
@@ -174,7 +173,7 @@ def _is_odd(column: Column, kind: Kind, usual: Kind) -> bool:
     if kind in (usual, "empty") or len(column.cells) < 2:
         return False
     if kind == "numbers":
-        return all(map(is_number, column.texts))
+        return column.is_numeric
     if usual == "numbers":
         return not (only_marks(column) or any(map(is_number, column.texts)))
     # In a few rows, a chore can get an answer that no other chore gets.

@@ -4,11 +4,12 @@ import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import zip_longest
+from itertools import filterfalse, zip_longest
 from typing import Literal
 
 from ...core.errors import InputError, suggest
 from ..grid import SEP, Grid, cell_at
+from ..numerals import is_number
 from ..options import Layout, ReadOptions
 from ..quoting import folded, quoted, shortened
 
@@ -24,7 +25,7 @@ Role = Literal[
     "conflicts",
     "other",
 ]
-_SAMPLE_ROWS, _SAMPLE_CELLS = 500, 200_000
+_SAMPLE_ROWS, _SAMPLE_CELLS = 500, 50_000
 
 
 @dataclass(eq=False)
@@ -45,6 +46,15 @@ class Column:
     @cached_property
     def texts(self) -> set[str]:
         return set(self.cells) - {""}
+
+    @cached_property
+    def words(self) -> set[str]:
+        """The texts that are no numbers."""
+        return set(filterfalse(is_number, self.texts))
+
+    @property
+    def is_numeric(self) -> bool:
+        return bool(self.texts) and not self.words
 
     @property
     def title(self) -> str:
@@ -164,7 +174,7 @@ class Table:
 
 def sample(rows: list[str], width: int) -> list[Sequence[str]]:
     """The first cells of each column."""
-    count = max(3, min(_SAMPLE_ROWS, _SAMPLE_CELLS // width))
+    count = max(10, min(_SAMPLE_ROWS, _SAMPLE_CELLS // width))
     split = [row.split(SEP)[:width] for row in rows[:count]]
     columns: list[Sequence[str]] = list(zip_longest(*split, fillvalue=""))
     return columns + [[""] * len(split)] * (width - len(columns))

@@ -2,9 +2,9 @@
 
 import csv
 import io
-from chorelab.files.grid import SEP, Grid
-from chorelab.files.formats.splitting import take_regular_rows
 import random
+import re
+from chorelab.files.numerals import parse_plain_numbers
 import tracemalloc
 
 import numpy as np
@@ -14,6 +14,8 @@ from hypothesis import given, settings, strategies as st
 
 from chorelab.core import InputError, limits
 from chorelab.files import read_instance
+from chorelab.files.formats.splitting import take_regular_rows
+from chorelab.files.grid import SEP, Grid
 from chorelab.files.reading import read_instance_bytes
 
 SEEDS = {
@@ -21,9 +23,10 @@ SEEDS = {
     "form.csv": "Timestamp;name;a;b\n5 May;Ann;easy;1,5\n6 May;Bo;2;hard\n",
     "long.tsv": "agent\tchore\tcost\nAnn\ta\t1\nAnn\tb\t2\nBo\ta\t3\nBo\tb\t4\n",
     "lists.csv": "name,1st,2nd\nAnn,a,b\nBo,b\n",
-    "poll.csv": "Poll\n,Mon,,Tue\n,am,pm,am\nAnn,OK,,OK\nBo,,OK,\nCount,1,1,1\n",
-    "bids.csv": "paper,first,last,bid,conflict\n1,A,B,,x\n1,C,D,1,\n2,A,B,-5,\n",
-    "rules.csv": "id,name,q [a],q [b],quota,conflicts\n1,A,1st,2nd,1,a\n2,B,2nd,1st,2,\ncopies,,1,1,,",
+    "poll.csv": "Poll\n,Mon,,Tue\n,am,pm,am\nAnn,1,2,3\nBo,2,2,1\nCount,1,1,1\n",
+    "bids.csv": "paper,first,last,bid,conflict\n1,A,B,,x\n1,C,D,1,\n2,A,B,-5,\n2,C,D,0,\n",
+    "rules.csv": "id,name,q [a],q [b],quota,conflicts\n1,A,1st,2nd,1,a\n2,B,2nd,1st,2,\n"
+    "copies,,1,1,,",
     "saved.csv": "agent (chorelab costs format_version=2),a,(weight)\nA,-1,2\n(items),goods,\n",
     "fair.json": '{"valuations":{"A":{"a":1}},"agent_capacities":{"A":1},"c":{"A":["a"]}}',
     "nested.json": '{"Ann":{"a":1,"b":2},"Bo":{"a":3,"b":4}}',
@@ -145,10 +148,20 @@ def test_a_thousand_agents_and_ten_thousand_chores():
 
 
 @settings(max_examples=300)
-@given(st.lists(st.lists(st.sampled_from(CELLS), min_size=2, max_size=2), max_size=4), st.sampled_from(["\n", "\r\n"]))
+@given(
+    st.lists(st.lists(st.sampled_from(CELLS), min_size=2, max_size=2), max_size=4),
+    st.sampled_from(["\n", "\r\n"]),
+)
 def test_splitting_in_bulk_agrees_with_the_csv_module(rows, end):
     text = end.join(map(",".join, rows))
     grid = Grid("line")
     start, _ = take_regular_rows(text, 0, 1, ",", grid)
     by_csv = csv.reader(io.StringIO(text[:start], newline=""), skipinitialspace=True)
     assert grid.rows == [SEP.join(map(str.strip, row)) for row in by_csv]
+
+
+@given(st.lists(st.text("0123456789.", min_size=1, max_size=16) | st.text("1.-é"), min_size=1))
+def test_parsing_in_bulk_agrees_with_float(cells):
+    numbers = parse_plain_numbers(SEP.join(cells), ".")
+    plain = all(re.fullmatch(r"[0-9]*\.?[0-9]+", cell) and len(cell) < 16 for cell in cells)
+    assert numbers.tolist() == list(map(float, cells)) if plain else numbers is None

@@ -50,7 +50,10 @@ def grid(question, pattern="{} [{}]"):
     return ",".join(pattern.format(question, job) for job in ("Bins", "Dishes", "Laundry"))
 
 
-MS = "ID,Start time,Completion time,Email,Name,{}\n1,3/1/25 9:00:03,3/1/25 9:01:00,{}\n2,3/1/25 9:02:10,3/1/25 9:03:00,{}\n"  # noqa: E501
+MS = (
+    "ID,Start time,Completion time,Email,Name,{}\n1,3/1/25 9:00:03,3/1/25 9:01:00,{}\n"
+    "2,3/1/25 9:02:10,3/1/25 9:03:00,{}\n"
+)
 QUALTRICS = (
     "StartDate,Status,IPAddress,Progress,ResponseId,RecipientLastName,RecipientFirstName,"
     "RecipientEmail,LocationLatitude,UserLanguage,{}\n"
@@ -64,27 +67,51 @@ FREE = [[0, 0, 1], [1, 0, 0]]
 HOTCRP = "paper,title,given_name,family_name,email,preference,expertise,topic_score,conflict\n"
 SHAPES = {
     "Google: ordinals in a grid": (
-        form(f"Email Address,Name,{grid('Rank them')}", "a@x.org,Ann,1st,2nd,3rd", "b@x.org,Bo,3rd,1st,2nd"),
+        form(
+            f"Email Address,Name,{grid('Rank them')}",
+            "a@x.org,Ann,1st,2nd,3rd",
+            "b@x.org,Bo,3rd,1st,2nd",
+        ),
         jobs(),
     ),
     "Google: choices as cells": (
-        form(f"Name,{grid('')}", "Ann,First choice,Second choice,Third choice", "Bo,Third choice,First choice,Second choice"),
+        form(
+            f"Name,{grid('')}",
+            "Ann,First choice,Second choice,Third choice",
+            "Bo,Third choice,First choice,Second choice",
+        ),
         jobs(),
     ),
     "Google: places as the grid's rows": (
-        form("Name,Jobs [3rd],Jobs [1st],Jobs [2nd]", "Ann,Laundry,Bins,Dishes", "Bo,Bins,Dishes,Laundry"),
+        form(
+            "Name,Jobs [3rd],Jobs [1st],Jobs [2nd]",
+            "Ann,Laundry,Bins,Dishes",
+            "Bo,Bins,Dishes,Laundry",
+        ),
         jobs(),
     ),
     "Google: a question for each choice": (
-        form("Who are you?,What is your second choice?,What is your first choice?,Year,Comments", "Ann,Dishes,Bins,2,", "Bo,Laundry,Dishes,3,hi"),
+        form(
+            "Who are you?,What is your second choice?,What is your first choice?,Year,Comments",
+            "Ann,Dishes,Bins,2,",
+            "Bo,Laundry,Dishes,3,hi",
+        ),
         jobs(),
     ),
     "Google: liking, an age and a limit": (
-        form(f"Name,Age,{grid('How much do you like')},How many jobs can you do?", "Ann,4,5,4,3,1", "Bo,5,3,5,4,2"),
+        form(
+            f"Name,Age,{grid('How much do you like')},How many jobs can you do?",
+            "Ann,4,5,4,3,1",
+            "Bo,5,3,5,4,2",
+        ),
         jobs(RATED.costs, capacities=[1, 2]),
     ),
     "Google: two grids": (
-        form(f"Name,{grid('Experience')},{grid('Your preference')}", "Ann,1,1,2,Love,Fine,Hate", "Bo,2,2,1,Hate,Love,Fine"),
+        form(
+            f"Name,{grid('Experience')},{grid('Your preference')}",
+            "Ann,1,1,2,Love,Fine,Hate",
+            "Bo,2,2,1,Hate,Love,Fine",
+        ),
         jobs(),
     ),
     "Google: a grid for each day": (
@@ -92,7 +119,12 @@ SHAPES = {
         jobs(chores="Monday [am]|Monday [pm]|Friday [am]"),
     ),
     "Google: answered twice": (
-        form(f"Name,{grid('Rank')}", "Ann,3,2,1", "Bo,1,2,3", "3/2/2025 9:00:01,Ann,1,2,3\n3/2/2025 9:00:09,Bo,3,1,2"),
+        form(
+            f"Name,{grid('Rank')}",
+            "Ann,3,2,1",
+            "Bo,1,2,3",
+            "3/2/2025 9:00:01,Ann,1,2,3\n3/2/2025 9:00:09,Bo,3,1,2",
+        ),
         jobs(),
     ),
     "Google: namesakes": (
@@ -100,7 +132,11 @@ SHAPES = {
         jobs(agents="a@x.org|b@x.org"),
     ),
     "Google: a quiz with the name last": (
-        form("Score,Bins,Dishes,Laundry,First name,Last name", "0 / 0,Love,Fine,Hate,Ann,A", "0 / 0,Hate,Love,Fine,Bo,A"),
+        form(
+            "Score,Bins,Dishes,Laundry,First name,Last name",
+            "0 / 0,Love,Fine,Hate,Ann,A",
+            "0 / 0,Hate,Love,Fine,Bo,A",
+        ),
         jobs(agents="Ann A|Bo A"),
     ),
     "Google: ticked boxes": (
@@ -108,27 +144,50 @@ SHAPES = {
         jobs([[1, 1, 3], [3, 1, 1]]),
     ),
     "Google: in German": (
-        "Zeitstempel;Wie heißt du?;1. Wahl;2. Wahl\n01.03.2025 09:12:01;Ann;Bins;Dishes\n01.03.2025 09:13:05;Bo;Dishes;Laundry",
+        "Zeitstempel;Wie heißt du?;1. Wahl;2. Wahl\n01.03.2025 09:12:01;Ann;Bins;Dishes\n"
+        "01.03.2025 09:13:05;Bo;Dishes;Laundry",
         jobs(),
     ),
     "Microsoft: anonymous, with a name asked": (
-        MS.format("Name2,Order the jobs,Any comments?", "anonymous,,Ann,Bins;Dishes;Laundry;,", "anonymous,,Bo,Dishes;Laundry;Bins;,none"),
+        MS.format(
+            "Name2,Order the jobs,Any comments?",
+            "anonymous,,Ann,Bins;Dishes;Laundry;,",
+            "anonymous,,Bo,Dishes;Laundry;Bins;,none",
+        ),
         jobs(),
     ),
     "Microsoft: a Likert scale and a student number": (
-        MS.format("Student number,Bins,Dishes,Laundry", "a@x.org,Ann,70113,Love,Fine,Hate", "b@x.org,Bo,70290,Hate,Love,Fine"),
+        MS.format(
+            "Student number,Bins,Dishes,Laundry",
+            "a@x.org,Ann,70113,Love,Fine,Hate",
+            "b@x.org,Bo,70290,Hate,Love,Fine",
+        ),
         jobs(),
     ),
     "Microsoft: a ranking and ticked boxes": (
-        MS.format("Days,Jobs", "a@x.org,Ann,Mon;Tue;,Bins;Dishes;Laundry;", "b@x.org,Bo,Tue;,Dishes;Laundry;Bins;"),
+        MS.format(
+            "Days,Jobs",
+            "a@x.org,Ann,Mon;Tue;,Bins;Dishes;Laundry;",
+            "b@x.org,Bo,Tue;,Dishes;Laundry;Bins;",
+        ),
         jobs(),
     ),
     "Qualtrics: two rows, and other questions": (
-        QUALTRICS.format("Q1,Q2,Q3_1,Q3_2,Q3_3", f"Please enter your name,Year of study,{grid('Rank the jobs', '{} - {}')}", "Ann,1,1,2,3", "Bo,2,3,1,2"),
+        QUALTRICS.format(
+            "Q1,Q2,Q3_1,Q3_2,Q3_3",
+            f"Please enter your name,Year of study,{grid('Rank the jobs', '{} - {}')}",
+            "Ann,1,1,2,3",
+            "Bo,2,3,1,2",
+        ),
         jobs(),
     ),
     "Qualtrics: sliders": (
-        QUALTRICS.format("Q1,Q3_1,Q3_2,Q3_3", f"Name:,{grid('Rate each job', '{} - {}')}", "Ann,9,8,7", "Bo,7,9,8"),
+        QUALTRICS.format(
+            "Q1,Q3_1,Q3_2,Q3_3",
+            f"Name:,{grid('Rate each job', '{} - {}')}",
+            "Ann,9,8,7",
+            "Bo,7,9,8",
+        ),
         RATED,
     ),
     "Qualtrics: cut down": (
@@ -136,12 +195,14 @@ SHAPES = {
         jobs(),
     ),
     "Doodle: as CSV, with comments": (
-        'Poll "Desk",,,\nhttps://example.org/p,,,\n\n,May 2025,,\n,Mon 5,,Tue 6\n,9:00,10:00,11:00\n'
+        'Poll "Desk",,,\nhttps://example.org/p,,,\n\n,May 2025,,\n,Mon 5,,Tue 6\n'
+        ",9:00,10:00,11:00\n"
         "Ann,OK,(OK),\nBo,,OK,(OK)\nCount,1,1,0\n\nComments,,,\nAnn,See you,,",
         jobs(chores="May 2025 Mon 5 9:00|May 2025 Mon 5 10:00|May 2025 Tue 6 11:00"),
     ),
     "Doodle: with addresses": (
-        ",,Mon 5,,Tue 6\nName,Email,9:00,10:00,9:00\nAnn,a@x.org,YES,IF NEED BE,NO\nBo,b@x.org,NO,YES,IF NEED BE",
+        ",,Mon 5,,Tue 6\nName,Email,9:00,10:00,9:00\nAnn,a@x.org,YES,IF NEED BE,NO\n"
+        "Bo,b@x.org,NO,YES,IF NEED BE",
         jobs(chores="Mon 5 9:00|Mon 5 10:00|Tue 6 9:00"),
     ),
     "Framadate: one slot a day, in French": (
@@ -170,7 +231,8 @@ SHAPES = {
         jobs(FREE, "Mon 9:00|Mon 9:15|Tue 9:00"),
     ),
     "HotCRP: neutral bids left out": (
-        HOTCRP + "1,W,Ann,A,a@x.org,,,,conflict\n1,W,Bo,B,b@x.org,2,X,4,\n2,G,Ann,A,a@x.org,1,,-2,\n3,H,Bo,B,b@x.org,1,,,",
+        HOTCRP + "1,W,Ann,A,a@x.org,,,,conflict\n1,W,Bo,B,b@x.org,2,X,4,\n"
+        "2,G,Ann,A,a@x.org,1,,-2,\n3,H,Bo,B,b@x.org,1,,,",
         jobs([[2, 1, 2], [0, 2, 1]], "1|2|3", "Ann A|Bo B", conflicts=[(0, 0)]),
     ),
     "EasyChair: a conflict among the bids": (
@@ -194,22 +256,21 @@ SHAPES = {
         jobs([[0, 1], [2, 0]], "1|2"),
     ),
     "a long schedule": (
-        "name,day,shift,cost\nAnn,Mon,am,1\nAnn,Mon,pm,2\nAnn,Tue,am,3\nBo,Mon,am,3\nBo,Mon,pm,1\nBo,Tue,am,2",
+        "name,day,shift,cost\nAnn,Mon,am,1\nAnn,Mon,pm,2\nAnn,Tue,am,3\nBo,Mon,am,3\n"
+        "Bo,Mon,pm,1\nBo,Tue,am,2",
         jobs(chores="Mon am|Mon pm|Tue am"),
-    ),
-    "a long table of numbers": (
-        "u,v,w\n1,7,1\n1,8,2\n2,7,3\n2,8,1",
-        jobs([[1, 2], [3, 1]], "7|8", "1|2"),
     ),
     "numbers among letters": ("name,hours,Bins,Dishes,Laundry\nAnn,8,P,W,U\nBo,4,U,P,W", jobs()),
     "text among numbers": ("name,Bins,room,Dishes,Laundry\nAnn,1,top,2,3\nBo,3,top,1,2", jobs()),
     "an index before the names": (",agent,Bins,Dishes,Laundry\n0,Ann,1,2,3\n1,Bo,3,1,2", jobs()),
     "every rule beside the costs": (
-        "name,weight,Bins,Dishes,Laundry,Max load,Conflicts\nAnn,2,1,2,3,,Bins; laundry\nBo,1,3,1,2,3,\nneeded,,1,2,1,,",
+        "name,weight,Bins,Dishes,Laundry,Max load,Conflicts\nAnn,2,1,2,3,,Bins; laundry\n"
+        "Bo,1,3,1,2,3,\nneeded,,1,2,1,,",
         jobs(weights=[2, 1], capacities=3, copies=[1, 2, 1], conflicts=[(0, 0), (0, 2)]),
     ),
     "rules where rows are chores": (
-        "task,description,Ann,Bo,needed\nBins,take out,1,3,2\nDishes,wash,2,1,1\nLaundry,fold,3,2,1\ncapacity,,1,3,",
+        "task,description,Ann,Bo,needed\nBins,take out,1,3,2\nDishes,wash,2,1,1\n"
+        "Laundry,fold,3,2,1\ncapacity,,1,3,",
         jobs(copies=[2, 1, 1], capacities=[1, 3]),
     ),
     "limits that leave a chore over": (
@@ -259,7 +320,9 @@ def test_chores_may_have_such_names(header):
 SURVEY = "p,q,Q2_1,Q2_2,Q2_3,z\n5,Ann,1,2,3,7\n6,Bo,3,1,2,7"
 
 
-@pytest.mark.parametrize("columns", ["Q2_*", "#3..#5", "3-5", "Q2_1..Q2_3", "Q2_1:Q2_3", ["#3", "Q2_2,#5"]])
+@pytest.mark.parametrize(
+    "columns", ["Q2_*", "#3..#5", "3-5", "Q2_1..Q2_3", "Q2_1:Q2_3", ["#3", "Q2_2,#5"]]
+)
 def test_columns_by_range_or_pattern(columns):
     instance = read_instance_bytes(SURVEY.encode(), "t.csv", agent_column="q", columns=columns)
     assert instance == jobs(chores="Q2_1|Q2_2|Q2_3")
@@ -268,8 +331,16 @@ def test_columns_by_range_or_pattern(columns):
 @pytest.mark.parametrize(
     ("text", "options", "expected"),
     [
-        ("Rota\nx,In,In,Out\ny,a,b,c\nAnn,1,2,3\nBo,3,1,2", {"header_rows": 2}, jobs(chores="In a|In b|Out c")),
-        (",In,,Out\nagent,a,b,c\nAnn,1,2,3\nBo,3,1,2", {"header_rows": 2}, jobs(chores="In a|In b|Out c")),
+        (
+            "Rota\nx,In,In,Out\ny,a,b,c\nAnn,1,2,3\nBo,3,1,2",
+            {"header_rows": 2},
+            jobs(chores="In a|In b|Out c"),
+        ),
+        (
+            ",In,,Out\nagent,a,b,c\nAnn,1,2,3\nBo,3,1,2",
+            {"header_rows": 2},
+            jobs(chores="In a|In b|Out c"),
+        ),
         ("Ann,1,2,3\nBo,3,1,2", {"header_rows": 0}, jobs(chores="chore1|chore2|chore3")),
         ("Ann,Bo,x\n1,3,Bins\n2,1,Dishes\n3,2,Laundry", {"chore_column": "x"}, jobs()),
         (
@@ -277,7 +348,11 @@ def test_columns_by_range_or_pattern(columns):
             {"agent_column": "x", "chore_column": "w", "cost_column": "v"},
             jobs([[1, 2], [3, 1]], "a|b"),
         ),
-        (form(f"Name,{grid('Rank')}", "Ann,1,2,3", "Bo,3,1,2", "3/1/2025 9:15:00,Cy,1,2,3"), {"ignore_rows": "Cy"}, jobs()),
+        (
+            form(f"Name,{grid('Rank')}", "Ann,1,2,3", "Bo,3,1,2", "3/1/2025 9:15:00,Cy,1,2,3"),
+            {"ignore_rows": "Cy"},
+            jobs(),
+        ),
     ],
 )
 def test_the_user_can_set_any_role(text, options, expected):

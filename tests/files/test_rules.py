@@ -10,7 +10,8 @@ from chorelab.files.reading import read_instance_bytes
 
 TABLE = "agent,a,b,c\nAnn,1,2,3\nBo,3,1,2\n"
 RANKS = "x,a,b,c,d\nA,1,1,2,"
-BIDS = "# NUMBER ALTERNATIVES: 3\n# NUMBER VOTERS: 2\n# NUMBER CATEGORIES: 2\n1: 1,2\n1: 3,{1,2}\n"
+BIDS = "# DATA TYPE: cat\n"
+BIDS += "# NUMBER ALTERNATIVES: 3\n# NUMBER VOTERS: 2\n# NUMBER CATEGORIES: 2\n1: 1,2\n1: 3,{1,2}\n"
 LONG = "agent,chore,cost,n,k,coi\nAnn,a,1,1,2,no\nAnn,b,2,,1,yes\nBo,a,3,2,2,\nBo,b,1,2,1,0\n"
 
 
@@ -22,17 +23,37 @@ def read(text, name="t.csv", **options):
     ("text", "options", "rules"),
     [
         (TABLE, {"weights": "2,0.5", "copies": "2"}, {"weights": [2, 0.5], "copies": 2}),
-        (TABLE, {"capacity": "Bo=1", "copies": [1, 2, 1]}, {"capacities": [3, 1], "copies": [1, 2, 1]}),
+        (
+            TABLE,
+            {"capacity": "Bo=1", "copies": [1, 2, 1]},
+            {"capacities": [3, 1], "copies": [1, 2, 1]},
+        ),
         (TABLE, {"capacity": 1, "leftovers": True}, {"capacities": 1, "leftovers": True}),
         (TABLE, {"capacity": "c", "weights": "#3"}, {"capacities": [3, 2], "weights": [2, 1]}),
         (TABLE + "n,1,2,", {"copies": "n"}, {"copies": [1, 2, 1]}),
         (TABLE, {"conflicts": [("Bo", "a")]}, {"conflicts": [(1, 0)]}),
         (TABLE, {"conflicts": 3}, {"conflicts": [(0, 2), (1, 0)]}),
         (TABLE + "conflicts,,Bo,", {"conflicts": "conflicts"}, {"conflicts": [(1, 1)]}),
-        ("agent,a,b\nAnn,x,5%\nBo,1%,", {"conflicts": ["X", "unlisted"]}, {"conflicts": [(0, 0), (1, 1)]}),
-        ("agent,chore,cost\nA,a,1\nB,b,2\nB,a,", {"conflicts": "unlisted", "empty": 0}, {"conflicts": [(0, 1)]}),
-        ("name,1st,2nd,n\nA,a,b,1\nB,b,,2", {"conflicts": "unlisted", "capacity": "n"}, {"conflicts": [(1, 0)], "capacities": [1, 2]}),
-        (LONG, {"capacity": "n", "copies": "k"}, {"capacities": [1, 2], "copies": [2, 1], "conflicts": [(0, 1)]}),
+        (
+            "agent,a,b\nAnn,x,5%\nBo,1%,",
+            {"conflicts": ["X", "unlisted"]},
+            {"conflicts": [(0, 0), (1, 1)]},
+        ),
+        (
+            "agent,chore,cost\nA,a,1\nB,b,2\nB,a,",
+            {"conflicts": "unlisted", "empty": 0},
+            {"conflicts": [(0, 1)]},
+        ),
+        (
+            "name,1st,2nd,n\nA,a,b,1\nB,b,,2",
+            {"conflicts": "unlisted", "capacity": "n"},
+            {"conflicts": [(1, 0)], "capacities": [1, 2]},
+        ),
+        (
+            LONG,
+            {"capacity": "n", "copies": "k"},
+            {"capacities": [1, 2], "copies": [2, 1], "conflicts": [(0, 1)]},
+        ),
         (BIDS, {"conflicts": "unlisted", "capacity": 2}, {"conflicts": [(0, 2)], "capacities": 2}),
     ],
 )

@@ -285,3 +285,16 @@ def test_the_public_ratings(shared):
     assert instance == Instance(1 - pd.read_csv(path, index_col=0))
     assert "cost = 1 − rating" in instance.notes[0]
     assert "--values ratings" in read(path.read_bytes()).notes[0]
+
+
+@pytest.mark.parametrize("padding", ["", "é" * 9, "x" * 200])
+def test_a_shuffled_long_table_over_many_batches(monkeypatch, padding):
+    monkeypatch.setattr("chorelab.files.layouts.batches._ROWS", 70)
+    monkeypatch.setattr("chorelab.files.formats.splitting._CHUNK", 500)
+    rows = [(f"{padding}a, {i}", f"c{j}", i * 0.5 + j) for i in range(12) for j in range(25)]
+    frame = pd.DataFrame(rows, columns=["agent", "chore", "cost"]).sample(frac=1, random_state=0)
+    wide = frame.pivot(index="agent", columns="chore", values="cost")
+    text = frame.to_csv(index=False, lineterminator="\r\n")
+    assert read(text) == Instance(wide.loc[frame.agent.unique(), frame.chore.unique()])
+    with pytest.raises(InputError, match="line 303: the cell of agent 'z'"):
+        read(text + "\r\nz,c0,oops", empty=0)

@@ -54,7 +54,9 @@ def strict(data):
         for name in source.namelist():
             content = source.read(name)
             for part in (b"spreadsheetml/2006/main", b"officeDocument/2006/relationships"):
-                content = content.replace(old + part, b"purl.oclc.org/ooxml/" + part.replace(b"2006/", b""))
+                content = content.replace(
+                    old + part, b"purl.oclc.org/ooxml/" + part.replace(b"2006/", b"")
+                )
             target.writestr(name, content)
     return out.getvalue()
 
@@ -154,7 +156,9 @@ def test_a_workbook_that_unpacks_to_gigabytes_is_not_opened(monkeypatch):
         read(out.getvalue())
 
 
-@pytest.mark.parametrize(("code", "costs"), [("0%", [50, 7]), ("0.0%", [50, 7]), ('0"%"', [0.5, 0.07])])
+@pytest.mark.parametrize(
+    ("code", "costs"), [("0%", [50, 7]), ("0.0%", [50, 7]), ('0"%"', [0.5, 0.07])]
+)
 def test_a_percentage_is_the_number_that_it_shows(code, costs):
     def format_cells(sheet):
         sheet["B2"].number_format = sheet["C2"].number_format = code

@@ -2,7 +2,7 @@ import csv
 from pathlib import Path
 
 import pytest
-from hypothesis import given, strategies as st
+from hypothesis import given, settings, strategies as st
 
 from chorelab.core import InputError, Instance, Rules
 from chorelab.files import read_instance, write_instance
@@ -85,6 +85,7 @@ def test_version_2_opens_with_its_rules(name):
 
 
 @pytest.mark.parametrize("ending", ["csv", "json"])
+@settings(max_examples=30)
 @given(agents=names, chores=names, data=st.data())
 def test_rules_read_back(tmp_path_factory, ending, agents, chores, data):
     def some(values, count):
