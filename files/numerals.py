@@ -71,7 +71,12 @@ def parse_plain_numbers(row: str, sign: str) -> FloatArray | None:
         is_digit = inside & (value < 10)
         if (other := inside ^ is_digit).any():
             last = lengths[other] - 1
-            if not sign or (characters[other] != ord(sign)).any() or (last == at).any() or decimals[other].any():
+            if (
+                not sign
+                or (characters[other] != ord(sign)).any()
+                or (last == at).any()
+                or decimals[other].any()
+            ):
                 return None
             decimals[other] = last - at
         digits = np.where(is_digit, digits * 10 + value, digits)

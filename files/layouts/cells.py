@@ -9,7 +9,15 @@ import numpy as np
 
 from ...core.arrays import Array, FloatArray
 from ..grid import SEP, Grid
-from ..numerals import MARKS, is_number, marked_numbers, marks_that_fit, parse_number, parse_plain_numbers, without_unit
+from ..numerals import (
+    MARKS,
+    is_number,
+    marked_numbers,
+    marks_that_fit,
+    parse_number,
+    parse_plain_numbers,
+    without_unit,
+)
 from ..options import DecimalMark, ReadOptions, spelled
 from ..quoting import folded, in_full, shortened
 from ..structure.phrases import place_number

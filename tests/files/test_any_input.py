@@ -4,7 +4,6 @@ import csv
 import io
 import random
 import re
-from chorelab.files.numerals import parse_plain_numbers
 import tracemalloc
 
 import numpy as np
@@ -16,6 +15,7 @@ from chorelab.core import InputError, limits
 from chorelab.files import read_instance
 from chorelab.files.formats.splitting import take_regular_rows
 from chorelab.files.grid import SEP, Grid
+from chorelab.files.numerals import parse_plain_numbers
 from chorelab.files.reading import read_instance_bytes
 
 SEEDS = {
