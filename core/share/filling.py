@@ -71,7 +71,7 @@ def _open(level: IntArray, sizes: IntArray, capacities: IntArray, is_free: IntAr
         return False
     if goods == count:
         return needy == 0 or covering_bound(level[REST], count, needy) >= least_need
-    return goods > 0 or counting_bound(level[REST], count, left) <= int(largest)
+    return bool(goods > 0 or counting_bound(level[REST], count, left) <= largest)
 
 
 @kernel
