@@ -116,7 +116,8 @@ def _search(
     rules, order = mechanism.rules, mechanism.order
     if order is not None:
         problem = reports, agent, costs, honest.outcome.part_of(agent), budget.states
-        if rules.restrictions:
+        # Capacities alone only change the order of turns.
+        if rules.restrictions not in ((), ("capacities",)) or len(order) < len(costs):
             return "own-picks", best_report_in_turns(order, rules, *problem)
         return "dynamic-programme", best_picking_report(order, *problem)
     is_flow = mechanism.takes_costs and mechanism.declarations.least_total

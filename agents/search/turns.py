@@ -17,7 +17,7 @@ from .turns_calm import calm_turns, permitted_choices, play_others
 from .turns_early import Opening, cheapest_picks
 from .turns_late import Ending
 
-_STEPS_A_STATE = 8
+_STEPS_A_STATE = 16
 _BRIEF_STEPS = 2**20
 """What a search may do without a thread of its own, on which Ctrl-C could reach it."""
 _MOST_CELLS = 30_000_000

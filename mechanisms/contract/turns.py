@@ -110,13 +110,21 @@ def augment(
     while head < tail and end < 0:
         vertex = queue[head]
         head += 1
-        for other in range(n, n + m) if vertex < n else range(n):
-            state = plan[min(vertex, other), max(vertex, other) - n]
-            if came_from[other] < 0 and state == (OPEN if vertex < n else PLANNED):
-                came_from[other], queue[tail] = vertex, other
+        if vertex >= n:
+            for other in range(n):
+                if plan[other, vertex - n] == PLANNED and came_from[other] < 0:
+                    came_from[other], queue[tail] = vertex, other
+                    tail += 1
+            continue
+        for chore in range(m):
+            if plan[vertex, chore] == OPEN and came_from[n + chore] < 0:
+                came_from[n + chore], queue[tail] = vertex, n + chore
                 tail += 1
-                if spare[other - n] > 0 if vertex < n else other == agent:
-                    end = other
+                if spare[chore] > 0:
+                    end = n + chore
+                    break
+                if wanted >= 0 and plan[agent, chore] == PLANNED:
+                    end, came_from[agent] = agent, n + chore
                     break
     if end < 0:
         return False

@@ -66,7 +66,7 @@ def test_her_own_picks_agree_with_every_ranking(mechanism):
         instance = restricted_instance(seed, stretch=3)
         agent, reports = seed % instance.n_agents, permutations(range(instance.n_chores))
         lie = cl.best_response(mechanism, instance, agent)
-        assert lie.exact and lie.method in ("own-picks", "nothing-to-gain")
+        assert lie.exact and lie.method in ("own-picks", "dynamic-programme", "nothing-to-gain")
         assert lie.best_cost == pytest.approx(least_over(reports, mechanism, instance, agent)), seed
         assert mechanism == "round-robin" or not lie.gain  # picking in runs stays strategyproof
 
