@@ -96,13 +96,6 @@ def gains_on_samples(
     return np.array([saving_between(costs, *pair, mechanism.tolerance) for pair in pairs])
 
 
-def costs_on_samples(
-    mechanism: GuardedMechanism, samples: Array, agent: int, costs: Array, report: Array, seed: int
-) -> Array:
-    """What `report` costs her against each sampled profile."""
-    return parts_on_samples(mechanism, samples, agent, report, seed) @ costs
-
-
 @kernel
 def _picked(order: IntArray, samples: IntArray, agent: int, report: IntArray) -> Array:
     held = np.empty((len(samples), len(report)), np.bool_)

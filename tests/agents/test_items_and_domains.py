@@ -26,7 +26,7 @@ def hidden_round_robin(rankings):
 @pytest.mark.parametrize("mechanism", ["round-robin", hidden_round_robin])
 def test_a_huge_cost_that_she_pays_anyway_hides_no_gain(mechanism):
     lie = cl.best_response(mechanism, HUGE, 0)
-    assert (lie.gain, lie.exact, lie.cost_to_others) == (10, True, {1: 1})
+    assert (lie.gain, lie.exact, lie.cost_to_others) == (10, True, {1: 0.25})
     profile = Profile(guarded := guard_for(mechanism, HUGE), HUGE.rankings)
     assert regret(profile, lie, HUGE.costs[0], cl.Budget()) == 10
     samples, report = HUGE.rankings[None], np.array(lie.report)
@@ -35,12 +35,11 @@ def test_a_huge_cost_that_she_pays_anyway_hides_no_gain(mechanism):
 
 def test_nor_from_a_local_search_a_believer_or_those_whom_the_lie_touches():
     assert cl.best_response(hidden_round_robin, HUGE, 0, budget=cl.Budget(calls=100)).gain == 10
-    model = cl.ChoreModel(HUGE, "round-robin", [cl.Believer(0), cl.Truthful()])
+    model = cl.ChoreModel("round-robin", HUGE, [cl.Believer(0), cl.Truthful()])
     model.step()
     assert model.allocation.bundles[0] == (0, 2, 3)
-    both = cl.Instance([[1, 2, 3, 4, 5, 1e12], [3.5, 2.5, 4.5, 1.5, 5.5, 1e12]])
-    order = cl.PickingSequence([0, 1, 0, 1, 1, 0])
-    assert cl.best_response(order, both, 1).cost_to_others == {0: 1}
+    both = cl.Instance([[1.5, 2.5, 3.5, 4.5, 1e12], [3, 2, 4, 1, 9]])
+    assert cl.best_response("round-robin", both, 1).cost_to_others == {0: 1}
 
 
 def test_two_lies_are_compared_on_the_chores_that_change_hands_between_them():
@@ -78,7 +77,7 @@ def test_cost_lies_keep_the_sign_of_the_items(items, costs, bundle):
     assert set(lie.bundle) <= set(bundle)
     assert lie.incentive_ratio == (math.inf if items == "goods" else None)
     believer = cl.Believer(lambda n, m, rng: rng.integers(5, size=(n, m)), samples=5, trials=50)
-    cl.ChoreModel(instance, "min-cost", [cl.Learner(arms=30), believer], max_rounds=31).play()
+    cl.ChoreModel("min-cost", instance, [cl.Learner(arms=30), believer], max_rounds=31).play()
 
 
 def test_a_believer_plays_by_the_rules():
@@ -87,7 +86,7 @@ def test_a_believer_plays_by_the_rules():
     lies = [cl.best_response("round-robin", instance, agent) for agent in range(4)]
     best = max(lies, key=lambda lie: lie.gain)
     behaviours = [cl.Believer(0) if i == best.agent else cl.Truthful() for i in range(4)]
-    model = cl.ChoreModel(instance, "round-robin", behaviours)
+    model = cl.ChoreModel("round-robin", instance, behaviours)
     model.step()
     assert model.current.costs[best.agent] == best.best_cost < best.truthful_cost
 
@@ -124,7 +123,7 @@ def test_local_searches_learners_and_believers_stay_inside_too(domain, permitted
     mechanism = cheapest_on(domain, seen)
     assert not cl.best_response(mechanism, instance, 0, budget=cl.Budget(calls=5)).exact
     behaviours = [cl.Learner(), cl.Believer(0.5, samples=5, trials=40)]
-    cl.ChoreModel(instance, mechanism, behaviours, max_rounds=25).play()
+    cl.ChoreModel(mechanism, instance, behaviours, max_rounds=25).play()
     assert len(seen) > 2 and seen <= set(permitted)
 
 
@@ -188,7 +187,7 @@ def test_blocks_are_searched_part_by_part():
 def test_manipulate_gives_the_same_on_two_workers_and_loads_no_heavy_library(cli, tmp_path):
     file = tmp_path / "costs.csv"
     np.savetxt(file, np.random.default_rng(0).integers(9, size=(6, 12)), "%d", ",")
-    command = ["manipulate", str(file), "-m", "round-robin", "--copies", "2", "--json"]
+    command = ["manipulate", str(file), "-m", "round-robin", "--copies", "2", "--names", "none", "--json"]
     alone = cli(*command)
     assert alone.json["rules"]["copies"] == [2] * 12
     assert all(agent["gain_upper"] == agent["gain"] for agent in alone.json["agents"])
