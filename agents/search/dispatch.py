@@ -146,7 +146,8 @@ def _by_trial(
     def evaluate(report: Array) -> Array:
         return exact_part(mechanism, with_row(honest.reports, agent, report), agent)
 
-    found = search_by_trial(space, evaluate, trials, seed, tolerance=honest.outcome.tolerance)
+    ideal, slack = cheapest_permitted(mechanism.rules, agent, costs), honest.outcome.tolerance
+    found = search_by_trial(space, evaluate, trials, seed, tolerance=slack, ideal=ideal)
     return "all-reports" if found.exact else "local-search", found
 
 

@@ -24,8 +24,12 @@ def search_by_trial(
     *,
     tolerance: float = 0.0,
     hints: Iterable[Array] = (),
+    ideal: Array | None = None,
 ) -> Found:
-    """The best report in about `trials` evaluations, exact if that was every report."""
+    """The best report in about `trials` evaluations, exact if that was every report.
+
+    A local search ends early if it does as well as `ideal`, a bundle that nothing can beat.
+    """
 
     def saving(before: Array, after: Array) -> float:
         if before.tobytes() == after.tobytes():
@@ -35,7 +39,7 @@ def search_by_trial(
     if (reports := space.everything(trials)) is not None:
         return Found(_best_of_all(space, reports, evaluate, saving), True)
     rng = np.random.default_rng(seed)
-    return Found(_local_search(space, evaluate, saving, trials, rng, hints), False)
+    return Found(_local_search(space, evaluate, saving, trials, rng, hints, ideal), False)
 
 
 def _best_of_all(
@@ -62,22 +66,24 @@ def _local_search(
     trials: int,
     rng: np.random.Generator,
     hints: Iterable[Array],
+    ideal: Array | None,
 ) -> Array:
     tidying = min(trials // 10, len(space.truth) ** 2)
     best, least = space.truth, evaluate(space.truth)
     left = trials - tidying - 1
-    planned = chain(hints, space.planned(trials))
-    for report in islice(planned, max(0, left * space.planned_quarters // 4)):
-        left -= 1
-        if saving(least, part := evaluate(report)) > 0:
-            best, least = report, part
-    current = best
-    for _ in range(left):
-        report = space.nearby(current, rng)
+    planned = islice(
+        chain(hints, space.planned(trials)), max(0, left * space.planned_quarters // 4)
+    )
+    current, could_improve = best, ideal is None or saving(least, ideal) > 0
+    while left > 0 and could_improve:
+        left, report = left - 1, next(planned, None)
+        walks = report is None
+        if report is None:
+            report = space.nearby(current, rng)
         gain = saving(least, part := evaluate(report))
         if gain > 0:
-            best, least = report, part
-        if gain >= 0:  # walk across ties: most moves change nothing
+            best, least, could_improve = report, part, ideal is None or saving(part, ideal) > 0
+        if gain > 0 or (gain == 0 and walks):  # walk across ties: most moves change nothing
             current = report
     return _closer_to_truth(space, best, lambda lie: saving(least, evaluate(lie)) >= 0, tidying)
 

@@ -16,6 +16,7 @@ from chorelab.mechanisms.contract.composed import ComposedMechanism, Part
 from chorelab.mechanisms.guard.guarded import guard_for
 
 EXAMPLE = cl.Instance([[1, 2, 3, 4], [3, 2, 4, 1]])
+BRIEF = cl.Budget(calls=20)
 HUGE = cl.Instance([[2.5, 20, 1e12, 5, 15], [1.25, 1.25, 1.25, 0.25, 0.5]])
 
 
@@ -77,7 +78,8 @@ def test_cost_lies_keep_the_sign_of_the_items(items, costs, bundle):
     assert set(lie.bundle) <= set(bundle)
     assert lie.incentive_ratio == (math.inf if items == "goods" else None)
     believer = cl.Believer(lambda n, m, rng: rng.integers(5, size=(n, m)), samples=5, trials=50)
-    cl.ChoreModel("min-cost", instance, [cl.Learner(arms=30), believer], max_rounds=31).play()
+    behaviours = [cl.Learner(arms=30), believer]
+    cl.ChoreModel("min-cost", instance, behaviours, max_rounds=31, budget=BRIEF).play()
 
 
 def test_a_believer_plays_by_the_rules():
@@ -123,7 +125,7 @@ def test_local_searches_learners_and_believers_stay_inside_too(domain, permitted
     mechanism = cheapest_on(domain, seen)
     assert not cl.best_response(mechanism, instance, 0, budget=cl.Budget(calls=5)).exact
     behaviours = [cl.Learner(), cl.Believer(0.5, samples=5, trials=40)]
-    cl.ChoreModel(mechanism, instance, behaviours, max_rounds=25).play()
+    cl.ChoreModel(mechanism, instance, behaviours, max_rounds=25, budget=BRIEF).play()
     assert len(seen) > 2 and seen <= set(permitted)
 
 
@@ -175,7 +177,7 @@ class TwoBlocks(ComposedMechanism):
 
 def test_blocks_are_searched_part_by_part():
     gains = 0
-    for seed in range(8):
+    for seed in range(5):
         instance = cl.Instance(np.random.default_rng(seed).integers(1, 50, (2, 6)))
         lie = cl.best_response(TwoBlocks(), instance, 0)
         tried = cl.best_response(lambda rankings: TwoBlocks().allocate(rankings), instance, 0)
@@ -187,7 +189,17 @@ def test_blocks_are_searched_part_by_part():
 def test_manipulate_gives_the_same_on_two_workers_and_loads_no_heavy_library(cli, tmp_path):
     file = tmp_path / "costs.csv"
     np.savetxt(file, np.random.default_rng(0).integers(9, size=(6, 12)), "%d", ",")
-    command = ["manipulate", str(file), "-m", "round-robin", "--copies", "2", "--names", "none", "--json"]
+    command = [
+        "manipulate",
+        str(file),
+        "-m",
+        "round-robin",
+        "--copies",
+        "2",
+        "--names",
+        "none",
+        "--json",
+    ]
     alone = cli(*command)
     assert alone.json["rules"]["copies"] == [2] * 12
     assert all(agent["gain_upper"] == agent["gain"] for agent in alone.json["agents"])

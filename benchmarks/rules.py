@@ -1,0 +1,61 @@
+"""Every agent's best lie under copies, capacities and conflicts, from the command line."""
+
+import json
+import os
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from .measuring import duration, python, row, table
+
+SHARED = Path(os.environ.get("CHORELAB_SHARED", Path(__file__).resolve().parents[2] / "shared"))
+BIDS = (("00039-00000001", 6), ("00039-00000002", 7), ("00037-00000002", 9))
+MECHANISMS = ("round-robin", "min-cost")
+
+
+def made_up(folder: str, n: int, m: int) -> list[object]:
+    """A file of costs from 1 to 1000, with the flags that read it."""
+    file = Path(folder) / f"{n}x{m}.csv"
+    np.savetxt(file, np.random.default_rng(0).integers(1, 1001, (n, m)), "%d", ",")
+    return [file, "--names", "none"]
+
+
+def problems(folder: str) -> Iterator[tuple[str, list[object]]]:
+    for name, capacity in BIDS:
+        if (file := SHARED / "data" / "preflib" / f"{name}.cat").exists():
+            flags = ["--copies", 3, "--capacity", capacity, "--conflicts", "unlisted"]
+            yield f"PrefLib {name}, capacity {capacity}", [file, *flags]
+    flags = ["--copies", 3, "--capacity", 7]
+    yield "50×100, costs 1–1000, capacity 7", [*made_up(folder, 50, 100), *flags]
+
+
+def manipulate(*arguments: object) -> tuple[list[dict], float, float]:
+    used = python("-m", "chorelab", "manipulate", *arguments, "--json")
+    return json.loads(used.output)["agents"], used.seconds, used.megabytes
+
+
+def main(folder: str) -> None:
+    for mechanism in MECHANISMS:  # so that nothing compiles while it is timed
+        manipulate(*made_up(folder, 6, 12), "--copies", 2, "-m", mechanism)
+    header = ["Instance", "Mechanism", "Agents", "Can gain", "Exact", "Time", "Memory"]
+    table("Every agent's best lie, with three copies of each chore", header)
+    for label, arguments in problems(folder):
+        for mechanism in MECHANISMS:
+            lies, seconds, megabytes = manipulate(*arguments, "-m", mechanism)
+            counts = (sum(bool(lie[field]) for lie in lies) for field in ("gain", "exact"))
+            row(label, mechanism, len(lies), *counts, duration(seconds), f"{megabytes:.0f} MB")
+    table("Round-robin on two workers", ["Instance", "One job", "Two jobs", "Speed-up"])
+    for n, m, copies in ((100, 1000, 1), (40, 200, 3)):
+        arguments = [*made_up(folder, n, m), "--copies", copies, "-m", "round-robin"]
+        manipulate(*arguments, "--agent", 1)
+        (lies, one, _), (again, two, _) = (manipulate(*arguments, "--jobs", k) for k in (1, 2))
+        assert lies == again
+        label = f"{n}×{m:,}" + f", {copies} copies" * (copies > 1)
+        row(label, duration(one), duration(two), f"{one / two:.2f}×")
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as temporary:
+        main(temporary)
