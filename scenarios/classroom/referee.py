@@ -1,7 +1,6 @@
 """Playing each group as soon as its reports are final, so that little is left at the close."""
 
 import math
-from contextlib import suppress
 from threading import Event, Lock, Thread
 from time import monotonic
 
@@ -18,17 +17,18 @@ from .plan import Plan
 from .records import Group, Round
 from .room import Room
 
-_ANY_PLAN = Plan()
+_DELIVERY_SECONDS = 5  # no rehearsal competes with sending out results
 _PAUSE, _BATCH_SECONDS = 0.03, 0.25
 _FEWEST_REHEARSALS, _REHEARSALS, _REHEARSAL_SECONDS = 5, 50, 0.5
 
 
 class Referee:
-    """Plays on a thread of its own, and rehearses the next round while there is time."""
+    """Plays on a thread of its own, and rehearses coming rounds while there is time."""
 
     def __init__(self, room: Room) -> None:
         self._room, self._stopped, self._stage = room, Event(), Lock()
         self._rehearsed: list[Plan] = []
+        self._failed: list[Plan] = []
         self.trouble: str | None = None
         """Why outcomes cannot be saved at the moment."""
 
@@ -39,32 +39,43 @@ class Referee:
         self._stopped.set()
 
     def open(self, number: object) -> None:
-        room, round_ = self._room, self._room.next_round(number)
-        plan = round_.plan
-        self._prepare(plan)
-        # A rare table needs a share's later stages, which the rehearsal may not have compiled.
-        for group in range(1, len(room.students) // plan.group_size + 2):
-            maximin_shares(plan.instance(room.costs_for(round_, group)), steps=DEFAULT_SHARE_STEPS)
-        room.open(number)
-
-    def _prepare(self, plan: Plan) -> None:
         with self._stage:
+            room, round_ = self._room, self._room.next_round(number)
+            plan = round_.plan
             if plan not in self._rehearsed:
                 rehearse(plan)
                 self._rehearsed.append(plan)
+            # A rare table needs a share's later stages, which the rehearsal may not have compiled.
+            for group in range(1, len(room.students) // plan.group_size + 2):
+                table = plan.instance(room.costs_for(round_, group))
+                maximin_shares(table, steps=DEFAULT_SHARE_STEPS)
+            room.open(number)
 
     def _run(self) -> None:
-        tried, pause = None, 0.0
+        pause = busy_until = 0.0
         while not self._stopped.wait(pause):
             try:
                 pause, self.trouble = 0 if play_ready_groups(self._room) else _PAUSE, None
             except NotSaved as error:
                 pause, self.trouble = 1, str(error)
-            coming = next((r.plan for r in self._room.rounds if r.state != "closed"), _ANY_PLAN)
-            if pause and coming is not tried:
-                tried = coming
-                with suppress(Exception):  # opening the round meets the fault again, and tells
-                    self._prepare(coming)
+            if monotonic() > busy_until and pause == _PAUSE:
+                self._rehearse_one()
+            if self._room.open_round or not pause:
+                busy_until = monotonic() + _DELIVERY_SECONDS
+
+    def _rehearse_one(self) -> None:
+        with self._stage:
+            # A round is open here only after a restart, and then no other may delay its results.
+            now = self._room.open_round
+            plans = [r.plan for r in ([now] if now else self._room.planned)] or [Plan()]
+            plan = next((p for p in plans if p not in self._rehearsed + self._failed), None)
+            if plan is None:
+                return
+            try:
+                rehearse(plan)
+                self._rehearsed.append(plan)
+            except Exception:  # opening the round meets the fault again, and tells
+                self._failed.append(plan)
 
 
 def play_ready_groups(room: Room) -> bool:

@@ -2,7 +2,6 @@
 
 import json
 from collections.abc import Sequence
-from dataclasses import asdict
 from typing import Any
 
 import numpy as np
@@ -158,7 +157,7 @@ class Room(Attendance):
         with self._lock:
             self._file.write(
                 *(
-                    (update, [json.dumps(asdict(outcome)), round_.number, group.number])
+                    (update, [json.dumps(outcome, default=vars), round_.number, group.number])
                     for group, outcome in played
                     if not isinstance(outcome, str)
                 )

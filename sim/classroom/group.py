@@ -63,7 +63,7 @@ def play_group(
         max_rounds=1,
         seed=seed,
         budget=Budget(INTERACTIVE_BUDGET.states, _CALLS),
-        draws=2,  # the ratios below are those of expected costs, and need no sample
+        collect=False,
     )
     model.step()
     now, drawn, guarantee = model.current, model.allocation, mechanism.guarantee

@@ -34,14 +34,16 @@ class News:
             await asyncio.sleep(_TICK)
         self._changed.set()
 
-    async def after(self, known: str | None, state: Callable[[], object]) -> str:
+    async def after(
+        self, known: str | None, state: Callable[[], object], seconds: float = _LONGEST_WAIT
+    ) -> str:
         """The stamp of `state`, once it differs from the `known` one or the wait is over."""
 
         def stamp() -> str:
             return f"{self._start}-{state()}"
 
         with suppress(TimeoutError):
-            async with asyncio.timeout(_LONGEST_WAIT):
+            async with asyncio.timeout(seconds):
                 while stamp() == known and not self.ending:
                     await self._changed.wait()
         return stamp()

@@ -48,9 +48,13 @@ class StudentRoutes:
 
     async def state(self, request: Request) -> Response:
         room, student = self._room, self._student(request)
-        stamp = await self._news.after(
-            request.query_params.get("after"), lambda: f"{room.epoch}-{_phase(room, student)}"
-        )
+
+        def moment() -> str:
+            return f"{room.epoch}-{_phase(room, student)}"
+
+        stamp = await self._news.after(request.query_params.get("after"), moment)
+        if stamp.endswith("playing"):  # her result is usually a moment away
+            stamp = await self._news.after(stamp, moment, seconds=1)
         return JSONResponse({"stamp": stamp, **_state(room, student)})
 
     async def answer(self, request: Request) -> Response:
