@@ -119,23 +119,26 @@ def main() -> None:
             phones, joining = timed(lambda: list(pool.map(join, urls, range(STUDENTS))))
             header = ["round", "opening", "all answers saved", "close to last result"]
             table(
-                f"{STUDENTS} students", [*header, "server CPU in that", "kernels compiled in that"]
+                f"{STUDENTS} students",
+                [*header, "server CPU in that", "kernels compiled since opening"],
             )
             for number, plan in enumerate(ROUNDS, 1):
                 which = {"round": number}
                 _, opening = timed(lambda which=which: teacher.ask("/api/teacher/open", which))
+                kernels = set(cache.rglob("*.*"))
+                assert kernels, "The server keeps its kernels elsewhere."
                 shown = [pool.submit(watch, screen, number)]
                 reports, answering = timed(lambda: list(pool.map(answer, phones)))
                 sent += [(number, f"bot {k}", json.dumps(r)) for k, r in enumerate(reports)]
                 shown += [pool.submit(time_of_result, phone) for phone in phones]
-                kernels, cpu = set(cache.rglob("*.nbc")), sum(server.cpu_times()[:2])
+                cpu = sum(server.cpu_times()[:2])
                 closed = perf_counter()
                 teacher.ask("/api/teacher/close", which)
                 waited = max(future.result() for future in shown) - closed
                 row(
                     "{mechanism}, {group_size} × {n_items}".format(**plan),
                     *map(duration, (opening, answering, waited, sum(server.cpu_times()[:2]) - cpu)),
-                    len(set(cache.rglob("*.nbc")) - kernels),
+                    len(set(cache.rglob("*.*")) - kernels),
                 )
             megabytes = peak_megabytes(server)
         with closing(sqlite3.connect(file)) as database:

@@ -1,8 +1,10 @@
 """Who and what is in a class."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
+from ...core.share import Share
 from ...sim.classroom.outcome import GroupOutcome, SeatOutcome
 from .plan import Plan
 
@@ -55,6 +57,8 @@ class Round:
     groups: list[Group] = field(default_factory=list)
     seats: dict[int, tuple[Group, int]] = field(default_factory=dict)
     """By student."""
+    shares: dict[int, Sequence[Share]] = field(default_factory=dict, compare=False)
+    """By group, where they were computed ahead. They are not stored."""
 
     def seat(self, groups: list[Group]) -> None:
         self.groups = groups

@@ -4,8 +4,6 @@ import math
 from threading import Event, Lock, Thread
 from time import monotonic
 
-import numpy as np
-
 from ...core.errors import ChorelabError
 from ...core.seeds import derive_seed
 from ...core.share import maximin_shares
@@ -15,11 +13,11 @@ from ...sim.model import DEFAULT_SHARE_STEPS
 from .database import NotSaved
 from .plan import Plan
 from .records import Group, Round
+from .rehearsal import rehearse
 from .room import Room
 
 _DELIVERY_SECONDS = 5  # no rehearsal competes with sending out results
 _PAUSE, _BATCH_SECONDS = 0.03, 0.25
-_FEWEST_REHEARSALS, _REHEARSALS, _REHEARSAL_SECONDS = 5, 50, 0.5
 
 
 class Referee:
@@ -45,10 +43,10 @@ class Referee:
             if plan not in self._rehearsed:
                 rehearse(plan)
                 self._rehearsed.append(plan)
-            # A rare table needs a share's later stages, which the rehearsal may not have compiled.
-            for group in range(1, len(room.students) // plan.group_size + 2):
+            # Shares need no reports, and a rare table compiles a kernel that no other has.
+            for group in range(1, math.ceil(len(room.students) / plan.group_size) + 1):
                 table = plan.instance(room.costs_for(round_, group))
-                maximin_shares(table, steps=DEFAULT_SHARE_STEPS)
+                round_.shares[group] = maximin_shares(table, steps=DEFAULT_SHARE_STEPS)
             room.open(number)
 
     def _run(self) -> None:
@@ -95,24 +93,12 @@ def play_ready_groups(room: Room) -> bool:
     return False
 
 
-def rehearse(plan: Plan) -> None:
-    """Play made-up groups, so that kernels compile and faults show before students wait."""
-    mechanism, rng = plan.guarded(), np.random.default_rng(0)
-    fastest = math.inf  # the time of a group that compiled nothing
-    for count in range(1, _REHEARSALS + 1):
-        reports = [rng.permutation(len(plan.chores)).tolist() for _ in range(plan.group_size - 1)]
-        start = monotonic()
-        play_group(mechanism, plan.instance(plan.deal(rng)), [None, *reports], plan.stand_in)
-        fastest = min(fastest, monotonic() - start)
-        if count >= _FEWEST_REHEARSALS and count * fastest > _REHEARSAL_SECONDS:
-            break
-
-
 def _outcome(room: Room, round_: Round, group: Group) -> GroupOutcome | str:
     plan = round_.plan
     reports = [group.answers.get(seat) for seat in range(plan.group_size)]
     seed = derive_seed(room.seed, "play", round_.number, group.number)
     try:
-        return play_group(plan.guarded(), plan.instance(group.costs), reports, plan.stand_in, seed)
+        table, shares = plan.instance(group.costs), round_.shares.get(group.number)
+        return play_group(plan.guarded(), table, reports, plan.stand_in, seed, shares)
     except Exception as error:  # the other groups, and the answers, must outlive any fault
         return str(error) if isinstance(error, ChorelabError) else repr(error)

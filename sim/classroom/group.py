@@ -9,6 +9,7 @@ from ...agents import Behaviour, Budget, View
 from ...agents.search import Profile
 from ...core.instance import Instance
 from ...core.rankings import is_tie_break
+from ...core.share import Share
 from ...core.share.ratios import unfairness
 from ...mechanisms.contract.base import MechanismLike
 from ...mechanisms.guard.guarded import GuardedMechanism, guard_for
@@ -46,6 +47,7 @@ def play_group(
     reports: Sequence[Report | None],
     stand_in: str = "truthful",
     seed: int = 0,
+    shares: Sequence[Share] | None = None,
 ) -> GroupOutcome:
     """Play one round. Where a report is None, the behaviour `stand_in` chooses it.
 
@@ -63,6 +65,7 @@ def play_group(
         max_rounds=1,
         seed=seed,
         budget=Budget(INTERACTIVE_BUDGET.states, _CALLS),
+        shares=shares,
         collect=False,
     )
     model.step()

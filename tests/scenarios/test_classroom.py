@@ -5,6 +5,8 @@ import io
 import json
 import shutil
 import sqlite3
+import subprocess
+import sys
 from contextlib import closing
 from pathlib import Path
 
@@ -260,3 +262,41 @@ def test_the_manual_and_the_lessons_sample_have_every_column():
     manual = (ROOT / "docs" / "classroom.md").read_text(encoding="utf-8")
     assert [name for name in COLUMNS if f"`{name}`" not in manual] == []
     assert SAMPLE.read_text(encoding="utf-8").partition("\n")[0].split(",") == COLUMNS
+
+
+WITH_A_REFEREE = """
+import gc, sys
+import numpy as np
+from numba.core.dispatcher import Dispatcher
+from chorelab.scenarios.classroom.plan import plan_from
+from chorelab.scenarios.classroom.referee import Referee, play_ready_groups
+from chorelab.scenarios.classroom.room import Room
+
+def compiled():
+    kernels = (each for each in gc.get_objects() if issubclass(type(each), Dispatcher))
+    return {(kernel.__name__, str(types)) for kernel in kernels for types in kernel.signatures}
+
+with Room(sys.argv[1]) as room:
+    rng, referee = np.random.default_rng(0), Referee(room)
+    students = [room.join(f"{k:032x}", str(k)) for k in range(120)]
+    for number, name in enumerate(sys.argv[2:], 1):
+        items = "chores" if number % 2 else "goods"
+        room.add(plan_from({"mechanism": name, "n_items": 5, "items": items, "generator": "uniform"}))
+        referee.open(number)
+        before = compiled()
+        for student in students:
+            room.answer(student, number, rng.permutation(5).tolist())
+        room.close(number)
+        while play_ready_groups(room):
+            pass
+        assert before and compiled() == before, (name, compiled() - before)
+        assert all(group.outcome for group in room.current.groups)
+"""
+
+
+@pytest.mark.slow
+def test_no_kernel_is_compiled_or_loaded_once_a_round_is_open(tmp_path):
+    names = ["round-robin", "snake", "two-block-dictatorship", "block-lottery", "random-decline"]
+    subprocess.run(
+        [sys.executable, "-c", WITH_A_REFEREE, tmp_path / "class.db", *names], check=True
+    )
