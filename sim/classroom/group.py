@@ -72,7 +72,8 @@ def play_group(
     now, drawn, guarantee = model.current, model.allocation, mechanism.guarantee
     paid = np.array([now.costs, model.truthful.costs], dtype=float)
     ratios, truthful_ratios = unfairness(paid, model.shares, instance.rules.items)[1].tolist()
-    is_sampled = Profile(mechanism, np.array(now.reports), seed).outcome.draws is not None
+    profile = Profile(mechanism, np.array(now.reports), seed)
+    is_sampled = mechanism.randomized and profile.outcome.draws is not None
     seats = []
     for i, (best, share) in enumerate(zip(now.best_responses, model.shares, strict=True)):
         report = list(map(int, now.reports[i]))
@@ -101,6 +102,6 @@ def play_group(
         )
     turns = []
     if (picking := mechanism.picking) is not None:
-        picks = picking.play(np.array(now.reports))[0]
+        picks = picking.play(profile.reports)[0]
         turns = np.column_stack([picking.order, picks]).tolist()
     return GroupOutcome(seats, turns, mechanism.randomized, guarantee and float(guarantee))

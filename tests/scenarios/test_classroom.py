@@ -281,7 +281,7 @@ with Room(sys.argv[1]) as room:
     students = [room.join(f"{k:032x}", str(k)) for k in range(120)]
     for number, name in enumerate(sys.argv[2:], 1):
         items = "chores" if number % 2 else "goods"
-        room.add(plan_from({"mechanism": name, "n_items": 5, "items": items, "generator": "uniform"}))
+        room.add(plan_from(dict(mechanism=name, n_items=5, items=items, generator="uniform")))
         referee.open(number)
         before = compiled()
         for student in students:
