@@ -4,12 +4,15 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import NamedTuple
 
+import numpy as np
+
 from ..agents import BestResponse, StrategicAgent
 from ..agents.agent import best_response_of
 from ..agents.search import Profile
 from ..agents.search.dispatch import regret
 from ..agents.search.response import as_observed
 from ..core import fairness
+from ..core.arrays import Array
 from ..core.display import Tabular, number
 from ..core.instance import Instance
 from ..core.owners import holdings
@@ -52,7 +55,10 @@ class Measures(Tabular):
 
     @cached_property
     def costs(self) -> tuple[float, ...]:
-        return tuple(self._profile.outcome.cost(p.index, p.costs) for p in self._players)
+        costs, outcome = self._instance.costs, self._profile.outcome
+        if outcome.owners is not None and costs.dtype.kind == "f":  # some rows may be whole
+            return tuple(outcome.cost(player.index, player.costs) for player in self._players)
+        return tuple(np.add.reduce(costs * self._parts, axis=1).tolist())
 
     @cached_property
     def best_responses(self) -> tuple[BestResponse, ...]:
@@ -99,11 +105,7 @@ class Measures(Tabular):
     @cached_property
     def envy(self) -> tuple[float, ...]:
         """Under a lottery, this compares expected costs before the draw."""
-        instance, outcome = self._instance, self._profile.outcome
-        if outcome.owners is not None:
-            return fairness.envy(instance, holdings(outcome.owners, instance.n_agents))
-        assert outcome.chances is not None
-        return fairness.envy(instance, outcome.chances, outcome.tolerance)
+        return fairness.envy(self._instance, self._parts, self._profile.outcome.tolerance)
 
     @cached_property
     def distances(self) -> tuple[int, ...]:
@@ -155,6 +157,15 @@ class Measures(Tabular):
         0.5
         """
         return measured(measure, self._prospects)
+
+    @cached_property
+    def _parts(self) -> Array:
+        """Whether agent i gets chore j, or her chance of it."""
+        outcome = self._profile.outcome
+        if outcome.chances is not None:
+            return np.ascontiguousarray(outcome.chances)
+        assert outcome.owners is not None
+        return holdings(outcome.owners, len(self._players))
 
     @cached_property
     def _worst(self) -> Measurement:

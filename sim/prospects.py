@@ -73,7 +73,7 @@ class Prospects:
         """What each agent pays, one row an outcome or draw."""
         costs = self.instance.costs.astype(np.float64)
         rows = (batch.reshape(len(batch), -1, costs.shape[1]) for batch in self._batches())
-        return np.concatenate([_paid(np.require(row, np.int64, "CW"), costs) for row in rows])
+        return np.concatenate([_paid(np.ascontiguousarray(row), costs) for row in rows])
 
     def expected(self, bounds: Callable[[Allocation], tuple[float, float]]) -> Measurement:
         allocations, which = self.allocations

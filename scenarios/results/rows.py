@@ -4,6 +4,7 @@ import json
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import zip_longest
 from typing import Any
 
 from ...agents import Budget, Truthful
@@ -32,6 +33,7 @@ class Trial:
 
     key: Row
     setting: int
+    mechanism: GuardedMechanism
     about: Row
     """What the summary says of the rules and the mechanism."""
     rows: list[Row] = field(default_factory=list)
@@ -47,13 +49,21 @@ class Bench:
         self._guarded: dict[tuple[int, str], tuple[GuardedMechanism, Row]] = {}
         self._budget = Budget(plan.scenario.budget.states, plan.scenario.budget.calls)
 
-    def trials(self, number: int) -> Iterator[Trial]:
-        drawn: dict[tuple[Any, ...], tuple[Instance, tuple[Share, ...]]] = {}
+    def trials(self, numbers: range) -> list[Trial]:
+        """For each of these instances, a trial of each setting and mechanism."""
+        drawn: dict[tuple[Any, ...], list[tuple[Instance, tuple[Share, ...]]]] = {}
+        columns = []
         for index, setting in enumerate(self._plan.settings):
             if (costs := setting.costs_key) not in drawn:
-                drawn[costs] = self.instance_and_shares(setting, number)
+                drawn[costs] = [self.instance_and_shares(setting, number) for number in numbers]
             for label in setting.mechanisms:
-                yield self.trial(index, label, number, *drawn[costs], collect=False)
+                cases = list(zip(numbers, drawn[costs], strict=True))
+                columns.append([self._begun(index, label, k, *case) for k, case in cases])
+                # Small trials run much faster a stage at a time, while its code is in the cache.
+                pairs = zip(columns[-1], cases, strict=True)
+                for _ in zip_longest(*(self._stages(t, k, *case, False) for t, (k, case) in pairs)):
+                    pass
+        return [trial for row in zip(*columns, strict=True) for trial in row]
 
     def instance_and_shares(
         self, setting: Setting, number: int
@@ -62,43 +72,54 @@ class Bench:
         return instance, maximin_shares(instance, steps=self._plan.scenario.budget.share_steps)
 
     def trial(
-        self,
-        index: int,
-        label: str,
-        number: int,
-        instance: Instance,
-        shares: Sequence[Share],
-        collect: bool = True,
+        self, index: int, label: str, number: int, instance: Instance, shares: Sequence[Share]
     ) -> Trial:
-        """With `collect`, the model also keeps each round, which no row needs."""
-        (n, m), scenario, setting = self._size, self._plan.scenario, self._plan.settings[index]
+        """One trial, with its model and every round in the model's DataCollector."""
+        trial = self._begun(index, label, number, instance, shares)
+        for _ in self._stages(trial, number, instance, shares, keep=True):
+            pass
+        return trial
+
+    def _begun(
+        self, index: int, label: str, number: int, instance: Instance, shares: Sequence[Share]
+    ) -> Trial:
+        (n, m), point = self._size, self._plan.settings[index].point
         key = {"instance": instance_id(n, m, number), "n_agents": n, "n_chores": m}
-        key |= {**setting.point, "mechanism": label}
-        guarded, about = self._guard(index, label, instance, shares[0])
-        seed = self._plan.seed_of(n, m, number)
+        key |= {**point, "mechanism": label}
+        return Trial(key, index, *self._guard(index, label, instance, shares[0]))
+
+    def _stages(
+        self, trial: Trial, number: int, instance: Instance, shares: Sequence[Share], keep: bool
+    ) -> Iterator[object]:
+        """Fill in the trial, pausing between its stages."""
+        scenario, play = self._plan.scenario, self._plan.settings[trial.setting].play
+        seed = self._plan.seed_of(*self._size, number)
         try:
             model = ChoreModel(
-                guarded,
+                trial.mechanism,
                 instance,
-                **(setting.play.model_arguments(n, seed) if setting.play else _ALL_TRUTHFUL),
+                **(play.model_arguments(instance.n_agents, seed) if play else _ALL_TRUTHFUL),
                 seed=derive_seed(seed, "model"),
                 budget=self._budget,
                 shares=shares,
                 draws=scenario.budget.draws,
-                collect=collect,
+                collect=keep,
             )
-            common = key | about | self._of_the_profile(model.truthful, "", instance)
+            yield
+            yield model.truthful.costs, model.truthful.envy
+            common = trial.key | trial.about | self._of_the_profile(model.truthful, "", instance)
+            yield
+            yield scenario.lies and model.truthful.best_responses
             rows = [common | row for row in _truthful_rows(model)]
             if scenario.lies:
                 _add(rows, _lie_rows(model))
-            if setting.play is not None:
-                model.play()
-                run = _run_row(model, setting.play)
+            if play is not None:
+                run = _run_row(model, play)
                 run |= self._of_the_profile(model.current, "final_", instance)
                 _add(rows, (row | run for row in _play_rows(model)))
+            trial.rows, trial.model = rows, model if keep else None
         except MechanismError as error:
-            return Trial(key, index, about, fault=str(error))
-        return Trial(key, index, about, rows, model)
+            trial.fault = str(error)
 
     def _guard(
         self, index: int, label: str, instance: Instance, share: Share

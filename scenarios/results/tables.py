@@ -34,9 +34,10 @@ LATER_PLAY_COLUMNS = (
     *("final_incentive_ratio", "all_equilibria_ef1"),
     *("final_worst_excess", "final_worst_excess_upper", "final_worst_excess_se"),
 )
+_USERS_TEXT = ("mechanism", "agent", "behaviour", "cause")
 _TEXT_COLUMNS = (
-    *("instance", "mechanism", "agent", "method", "lie"),
-    *("behaviour", "final_report", "outcome", "cause", "rules", "share_kind"),
+    *_USERS_TEXT,
+    *("instance", "method", "lie", "final_report", "outcome", "rules", "share_kind"),
 )
 _ROWS_AT_ONCE = 20_000
 # Before 3.1, pandas gets a float's last digit wrong unless asked; since then it objects to that.
@@ -64,17 +65,25 @@ def measure_columns(name: str, prefix: str = "") -> dict[int, str]:
 
 def csv_lines(columns: Sequence[str], rows: Iterable[Mapping[str, Any]]) -> str:
     """Rows without a header. No text in them is a formula to a spreadsheet."""
-    buffer = io.StringIO()
-    # With this line end the csv module also quotes a lone carriage return inside a name.
-    csv.writer(buffer, lineterminator="\r\n").writerows(
-        [spreadsheet_safe(cell) if type(cell) is str else cell for cell in map(row.get, columns)]
-        for row in rows
-    )
-    return buffer.getvalue()
+    # A swept key has a dot in its name, and may hold text.
+    texts = [i for i, column in enumerate(columns) if column in _USERS_TEXT or "." in column]
+    lines = [list(map(row.get, columns)) for row in rows]
+    for line in lines:
+        for i in texts:
+            if type(cell := line[i]) is str:
+                line[i] = spreadsheet_safe(cell)
+    return _written(lines)
 
 
 def csv_header(columns: Sequence[str]) -> str:
-    return csv_lines(columns, [{column: column for column in columns}])
+    return _written([map(spreadsheet_safe, columns)])
+
+
+def _written(lines: Iterable[Iterable[Any]]) -> str:
+    buffer = io.StringIO()
+    # With this line end the csv module also quotes a lone carriage return inside a name.
+    csv.writer(buffer, lineterminator="\r\n").writerows(lines)
+    return buffer.getvalue()
 
 
 def read_table(path: Path) -> pd.DataFrame:

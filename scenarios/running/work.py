@@ -19,6 +19,8 @@ from ..results.tables import (
 )
 from ..spec.plan import Piece, Plan
 
+_AT_ONCE = 25
+
 
 def result_columns(plan: Plan) -> list[str]:
     played = plan.settings[0].play is not None
@@ -49,9 +51,10 @@ def compute_piece(plan: Plan, piece: Piece) -> dict[str, Any]:
     bench, columns = Bench(plan, piece.n_agents, piece.n_chores), result_columns(plan)
     lines, failures = [], []
     seen = defaultdict(partial(Observations, plan.scenario.measures))
-    for number in range(piece.start, piece.stop):
-        for trial in bench.trials(number):
-            lines.append(csv_lines(columns, trial.rows))
+    for start in range(piece.start, piece.stop, _AT_ONCE):
+        trials = bench.trials(range(start, min(start + _AT_ONCE, piece.stop)))
+        lines.append(csv_lines(columns, (row for trial in trials for row in trial.rows)))
+        for trial in trials:
             if trial.fault is not None:
                 failures.append(trial.key | {"cause": trial.fault})
             seen[trial.setting, trial.key["mechanism"]].add(trial)
