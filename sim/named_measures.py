@@ -22,6 +22,8 @@ Measure = str | Callable[[Allocation], Any]
 """A built-in measure's name, or a function from an allocation to a number or a truth value."""
 MeasuresLike = Measure | Iterable[Measure] | Mapping[str, Measure]
 
+_PARETO_STEPS = 10**7  # a study asks very often, so a hard case is left undecided sooner
+
 
 def ef1(prospects: Prospects) -> Measurement:
     """Whether the allocation is envy-free up to one item."""
@@ -40,9 +42,8 @@ def prop1(prospects: Prospects) -> Measurement:
 
 def pareto_optimal(prospects: Prospects) -> Measurement:
     """Whether no other allocation is better for somebody and worse for nobody."""
-    return prospects.expected(
-        lambda one: (one.is_pareto_optimal is True, one.is_pareto_optimal is not False)
-    )
+    ends = {"yes": (1, 1), "no": (0, 0), "undecided": (0, 1)}
+    return prospects.expected(lambda one: ends[one.pareto(steps=_PARETO_STEPS).verdict])
 
 
 def saving_over_chance(prospects: Prospects) -> Measurement:
