@@ -64,7 +64,7 @@ def names(group: Group) -> list[str]:
 
 def amount(cost: float, plan: Plan) -> str:
     shown = vocabulary(plan.items).signed(cost)
-    return number(round(shown, 2) if abs(shown) >= 1 else float(f"{shown:.2g}"))
+    return number(round(shown, 2) if abs(shown) >= 10 else float(f"{shown:.4g}"))
 
 
 def ratio(value: float) -> str:
