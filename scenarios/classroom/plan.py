@@ -59,14 +59,14 @@ class Plan(_Strict):
     mechanism: str = "round-robin"
     order: list[int] | None = None
     """For picking-sequence; agents count from 1."""
-    group_size: int = Field(3, ge=2, le=MAX_GROUP)
-    n_items: int = Field(7, ge=2, le=MAX_ITEMS)
+    group_size: int = Field(default=3, ge=2, le=MAX_GROUP)
+    n_items: int = Field(default=7, ge=2, le=MAX_ITEMS)
     items: Literal["chores", "goods"] = "chores"
     generator: str = "mallows"
     table: Table | None = None
     """If given, it takes the place of `generator` and `n_items`."""
     sees_rankings: bool = True
-    seconds: int | None = Field(None, ge=MIN_SECONDS, le=MAX_SECONDS)
+    seconds: int | None = Field(default=None, ge=MIN_SECONDS, le=MAX_SECONDS)
     stand_in: Literal["truthful", "best-responder"] = "truthful"
 
     @property

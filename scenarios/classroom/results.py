@@ -17,7 +17,7 @@ _OF_THE_OUTCOME = (
     "lied verdict paid cost cost_if_truthful gain best_cost regret could_gain best_exact estimated "
     "share share_exact ratio truthful_ratio"
 )
-COLUMNS = (
+COLUMNS: Sequence[str] = (
     "format_version round mechanism order items group_size n_items sees_rankings group seat source "
     f"student nickname {_OF_THE_OUTCOME} lottery guarantee costs truth report bundle best_report"
 ).split()

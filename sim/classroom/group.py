@@ -104,4 +104,4 @@ def play_group(
     if (picking := mechanism.picking) is not None:
         picks = picking.play(profile.reports)[0]
         turns = np.column_stack([picking.order, picks]).tolist()
-    return GroupOutcome(seats, turns, mechanism.randomized, guarantee and float(guarantee))
+    return GroupOutcome(seats, turns, mechanism.randomized, float(guarantee) if guarantee else None)

@@ -53,4 +53,5 @@ class GroupOutcome:
 
     @classmethod
     def from_dict(cls, fields: dict[str, Any]) -> "GroupOutcome":
-        return cls(**fields | {"seats": [SeatOutcome(**seat) for seat in fields["seats"]]})
+        seats: Any = [SeatOutcome(**seat) for seat in fields["seats"]]
+        return cls(**fields | {"seats": seats})

@@ -53,7 +53,7 @@ _OTHER_RULES = {
     ),
     "immediate-acceptance": (
         "Every agent asks for the first {item} of her report, and the lowest-numbered agent who "
-        "asks for a free one keeps it for good. Those who got nothing ask for their second, then "
+        "asks for a free one keeps it. Those who got nothing ask for their second, then "
         "their third, and so on."
     ),
 }
