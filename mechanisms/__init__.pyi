@@ -5,6 +5,7 @@ from .builtin.consecutive_pick import ConsecutivePick as ConsecutivePick
 from .builtin.cut_and_choose import CutAndChoose as CutAndChoose
 from .builtin.double_round_robin import DoubleRoundRobin as DoubleRoundRobin
 from .builtin.envy_cycle import EnvyCycle as EnvyCycle
+from .builtin.even_lottery import EvenLottery as EvenLottery
 from .builtin.fairpyx_adapter import FairpyxAdapter as FairpyxAdapter
 from .builtin.four_agent_sequence import FourAgentSequence as FourAgentSequence
 from .builtin.harmonic_picking import HarmonicPicking as HarmonicPicking
@@ -40,3 +41,4 @@ from .registry import (
     mechanism_names as mechanism_names,
     register_mechanism as register_mechanism,
 )
+from .saved import read_mechanism as read_mechanism, write_mechanism as write_mechanism

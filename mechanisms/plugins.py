@@ -10,11 +10,14 @@ from typing import Any
 
 from ..core.errors import InputError, suggest
 from .contract.base import Mechanism
-from .registry import BUILT_IN, canonical, get_mechanism, is_mechanism_class, register_mechanism
+from .registry import RESERVED, canonical, get_mechanism, is_mechanism_class, register_mechanism
+from .saved import read_mechanism
 
 
 def load_mechanism(spec: str, /, **settings: Any) -> Mechanism:
-    """The mechanism for a registered name, `file.py:name` or `module:name`."""
+    """The mechanism for a registered name, `file.json`, `file.py:name` or `module:name`."""
+    if spec.casefold().endswith(".json"):
+        return get_mechanism(read_mechanism(spec), **settings)
     where, colon, name = spec.rpartition(":")
     if spec.casefold().endswith(".py"):
         raise InputError(f"Name the mechanism inside the file too, as in {spec}:my_mechanism.")
@@ -32,7 +35,7 @@ def load_plugin(where: str) -> ModuleType:
     for attribute, value in own_definitions(module).items():
         own_name = value.name if is_mechanism_class(value) else attribute
         for name in dict.fromkeys((attribute, own_name)):
-            if canonical(name) not in BUILT_IN:
+            if canonical(name) not in RESERVED:
                 register_mechanism(value, name)
             else:
                 print(

@@ -1,18 +1,20 @@
-"""The picking order with the best worst case at one size."""
+"""The mechanism of a kind with the best worst case at one size."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
 
-from ...core.display import Tabular
+from ...core.display import Tabular, counted
+from ...core.errors import InputError, suggest
 from ...core.limits import seconds_allowed
+from ...mechanisms.builtin.best_sequence import BestSequence
 from ...mechanisms.builtin.consecutive_pick import ConsecutivePick
-from ...mechanisms.builtin.four_agent_sequence import FourAgentSequence
+from ...mechanisms.builtin.paced import paced_sequence
 from ...mechanisms.builtin.picking_sequence import PickingSequence
-from ...mechanisms.builtin.sesqui_round_robin import SesquiRoundRobin
-from ...mechanisms.contract.picking import PickingMechanism
+from ...mechanisms.contract.base import Mechanism
 from ..guarantees.budget import (
     LARGEST_ANALYSED,
     LARGEST_SEARCHED,
@@ -24,29 +26,45 @@ from ..guarantees.runs import best_quotas, blocking_counts
 from ..guarantees.vectors import equal_costs
 from ..guarantees.wording import ends_as_fields, ratio_text
 from ..guarantees.worst_costs import load_solvers
-from .certificate import Certificate
+from .certificate import LARGEST_DEALT, LOTTERIES, QUOTAS, RULES, SEQUENCES, Certificate
 from .sequences.alternation import Alternation
-from .sequences.paced import paced_sequence
 from .sequences.pool import Pool
+from .truthful.narrowing import Narrowing, is_within_reach
+from .truthful.rules import require_solver
 
 # Past this effort on one agent's worst case, it pays to secure an upper end first.
 _QUICK_STEPS = 100_000
+# What a strategyproof design spends on the lower end that holds for every mechanism.
+_BORROWING_SECONDS = 1.0
+# And on a size that is out of reach, unless it is given all the time it likes.
+_QUICK_SECONDS = 3.0
+_KINDS = {
+    SEQUENCES: "picking sequence",
+    QUOTAS: "ConsecutivePick",
+    RULES: "strategyproof rule",
+    LOTTERIES: "strategyproof lottery, on every draw,",
+}
 
 
 @dataclass(frozen=True, repr=False)
 class Design(Tabular):
     """The best worst ratio lies from `lower` to `upper`.
 
-    The picking order `order` is proved to stay within `upper`, and `certificate` has passed its
-    checker. `quotas` is None unless only ConsecutivePick was searched.
+    `mechanism` is proved to stay within `upper`, and `certificate` has passed its checker. `order`
+    is None unless the mechanism is a picking sequence, and `quotas` unless it is ConsecutivePick.
     """
 
     n_agents: int
     n_chores: int
     upper: Fraction
-    order: tuple[int, ...]
+    order: tuple[int, ...] | None
     certificate: Certificate
     quotas: tuple[int, ...] | None = None
+    _other: Mechanism | None = None
+
+    @property
+    def among(self) -> str:
+        return self.certificate.among
 
     @property
     def lower(self) -> Fraction:
@@ -57,15 +75,16 @@ class Design(Tabular):
         return self.lower == self.upper
 
     @property
-    def mechanism(self) -> PickingMechanism:
-        return PickingSequence(self.order) if self.quotas is None else ConsecutivePick(self.quotas)
+    def mechanism(self) -> Mechanism:
+        if self.quotas is not None:
+            return ConsecutivePick(self.quotas)
+        return self._other or PickingSequence(self.order or ())
 
     @property
     def summary(self) -> str:
-        among = "picking sequence" if self.quotas is None else "ConsecutivePick"
         return (
-            f"The worst MMS ratio of the best {among} at {self.n_agents}×{self.n_chores} "
-            f"is {ratio_text(self.lower, self.upper)}."
+            f"The worst MMS ratio of the best {_KINDS[self.among]} at "
+            f"{self.n_agents}×{self.n_chores} is {ratio_text(self.lower, self.upper)}."
         )
 
     def to_dict(self) -> dict[str, Any]:
@@ -74,49 +93,79 @@ class Design(Tabular):
             "n_agents": self.n_agents,
             "n_chores": self.n_chores,
             **ends_as_fields(self.lower, self.upper),
-            "order": [agent + 1 for agent in self.order],
+            "among": self.among,
+            "mechanism": self.mechanism.name,
+            "order": None if self.order is None else [agent + 1 for agent in self.order],
             "quotas": None if self.quotas is None else list(self.quotas),
             "certificate": self.certificate.to_dict(),
         }
 
     def _table(self) -> tuple[str, Sequence[str], Sequence[Sequence[str]]]:
-        if self.quotas is None:
+        if self.quotas is not None:
+            found = f"the quotas {','.join(map(str, self.quotas))}"
+        elif self.order is not None:
             found = f"the picking order {','.join(str(agent + 1) for agent in self.order)}"
         else:
-            found = f"the quotas {','.join(map(str, self.quotas))}"
-        rows = [
-            ("upper", str(self.upper), found),
-            ("lower", str(self.lower), f"a certificate of {len(self.certificate.vectors)} vectors"),
-        ]
+            found = self.mechanism.name
+        proof = f"a certificate of {counted(len(self.certificate.vectors), 'vector')}"
+        if profiles := self.certificate.profiles:
+            proof += f" and {counted(len(profiles), 'profile')}"
+        rows = [("upper", str(self.upper), found), ("lower", str(self.lower), proof)]
         return self.summary, ("end", "ratio", "shown by (agents count from 1)"), rows
 
 
 def design(
-    n_agents: int, n_chores: int, *, strategyproof: bool = False, time_limit: float | None = 30.0
+    n_agents: int,
+    n_chores: int,
+    *,
+    strategyproof: bool = False,
+    time_limit: float | None = 30.0,
+    among: str | None = None,
+    progress: Callable[[str], None] | None = None,
 ) -> Design:
-    """The picking order with the least worst MMS ratio, and a proof that none does better.
+    """The mechanism with the least worst MMS ratio, and a proof that none of its kind does better.
 
-    With `strategyproof`, only ConsecutivePick's quotas are searched, which is always exact and
-    takes no time to speak of. Otherwise a bracket comes back after `time_limit` seconds.
+    `among` is "sequences" (the default), "quotas", "strategyproof-rules" or
+    "strategyproof-lotteries"; `strategyproof=True` means "quotas". Quotas are always exact and take
+    no time to speak of. Otherwise a bracket comes back after `time_limit` seconds, or sooner if no
+    search is left that could narrow it. `progress(sentence)` is told what is being tried.
 
-    >>> print(design(4, 16).upper, design(4, 16, strategyproof=True).upper)
+    >>> print(design(4, 16).upper, design(4, 16, among="quotas").upper)
     23/16 2
+    >>> print(design(2, 100, among="strategyproof-lotteries").lower)
+    3/2
     """
-    seconds = seconds_allowed(time_limit)
-    if strategyproof:
-        check_within(n_agents, n_chores, LARGEST_ANALYSED, "design for quotas")
-        return _design_quotas(int(n_agents), int(n_chores))
-    check_within(n_agents, n_chores, LARGEST_SEARCHED, "design")
+    seconds, among = seconds_allowed(time_limit), _kind_named(among, strategyproof)
+    largest = LARGEST_SEARCHED if among == SEQUENCES else LARGEST_ANALYSED
+    check_within(n_agents, n_chores, largest, "design" + f" for {among}" * (among != SEQUENCES))
+    size, tell = (int(n_agents), int(n_chores)), progress or (lambda _: None)
+    if among == QUOTAS:
+        return _design_quotas(*size)
+    if among == RULES:
+        require_solver()
     load_solvers()
     Pool(1, 1).within(1, Fraction(1), Deadline(None))
-    return _design_order(int(n_agents), int(n_chores), Deadline(seconds))
+    if among == SEQUENCES:
+        return _design_order(*size, Deadline(seconds), tell)
+    return _design_truthful(*size, among, seconds, tell)
 
 
-def _design_order(n_agents: int, n_chores: int, deadline: Deadline) -> Design:
-    search, searching = Alternation(n_agents, n_chores), deadline.part(0.95)
-    for known in (SesquiRoundRobin(), *([FourAgentSequence()] if n_agents == 4 else [])):
-        search.offer(known.picking_order(n_agents, n_chores)[::-1].tolist(), searching)
-    search.offer(paced_sequence(n_agents, n_chores), searching)
+def _kind_named(among: str | None, strategyproof: bool) -> str:
+    if among is None:
+        return QUOTAS if strategyproof else SEQUENCES
+    if (kind := str(among).strip().casefold().replace("_", "-")) not in _KINDS:
+        raise InputError(f"design cannot search among {among!r}; {suggest(str(among), _KINDS)}")
+    if strategyproof and kind != QUOTAS:
+        raise InputError(f"strategyproof means among quotas; leave it out to search among {kind}.")
+    return kind
+
+
+def _design_order(
+    n_agents: int, n_chores: int, deadline: Deadline, tell: Callable[[str], None]
+) -> Design:
+    search, searching = Alternation(n_agents, n_chores, tell), deadline.part(0.95)
+    search.offer(BestSequence().picking_order(n_agents, n_chores)[::-1].tolist(), searching)
+    search.offer(paced_sequence(n_agents, n_chores)[0], searching)
     with suppress(OutOfTime):
         search.climb(searching.part(1 / 3), _QUICK_STEPS)
     with suppress(OutOfTime):
@@ -126,6 +175,29 @@ def _design_order(n_agents: int, n_chores: int, deadline: Deadline) -> Design:
     search.trim(deadline)
     order = tuple(reversed(search.sequence))
     return Design(n_agents, n_chores, search.upper, order, search.certificate)
+
+
+def _design_truthful(
+    n_agents: int, n_chores: int, among: str, seconds: float, tell: Callable[[str], None]
+) -> Design:
+    at_length = is_within_reach(n_agents, n_chores) or seconds == math.inf
+    deadline = Deadline(seconds if at_length else min(seconds, _QUICK_SECONDS))
+    sequences = Alternation(n_agents, min(n_chores, n_agents + 2))
+    with suppress(OutOfTime):
+        sequences.climb(deadline, _QUICK_STEPS)
+    search = Narrowing(n_chores, among, replace(sequences.certificate, strategyproof=among), tell)
+    search.run(deadline)
+    if search.lower < min(search.upper, Fraction(3, 2)):
+        sequences = Alternation(n_agents, min(n_chores, LARGEST_DEALT[1]))
+        with suppress(OutOfTime):
+            sequences.climb(Deadline(min(deadline.left, _BORROWING_SECONDS)), _QUICK_STEPS)
+        if sequences.lower > search.lower:
+            search.certificate = replace(sequences.certificate, strategyproof=among)
+    found = Design(n_agents, n_chores, search.upper, None, search.certificate)
+    if not isinstance(mechanism := search.mechanism, ConsecutivePick):
+        return replace(found, _other=mechanism)
+    order = tuple(mechanism.picking_order(n_agents, n_chores).tolist())
+    return replace(found, order=order, quotas=mechanism.quotas_for(n_agents, n_chores))
 
 
 def _design_quotas(n_agents: int, n_chores: int) -> Design:

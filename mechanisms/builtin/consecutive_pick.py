@@ -4,6 +4,7 @@ import math
 from bisect import bisect_left
 from collections.abc import Iterable
 from fractions import Fraction
+from functools import lru_cache
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from ...core.arrays import IntArray
 from ...core.errors import InputError, suggest
 from ...core.limits import whole_number
 from ..contract.picking import PickingMechanism
+from .runs import best_quotas
 
 
 def recurrence(n_agents: int, ratio: int, n_chores: float = math.inf) -> list[int]:
@@ -41,18 +43,25 @@ def logarithmic_quotas(n_agents: int, n_chores: int) -> list[int]:
     return quotas
 
 
-_RULES = {"recurrence": recurrence_quotas, "logarithmic": logarithmic_quotas}
+_best = lru_cache(maxsize=64)(best_quotas)
+_RULES = {
+    "recurrence": recurrence_quotas,
+    "logarithmic": logarithmic_quotas,
+    "best": lambda n_agents, n_chores: _best(int(n_agents), int(n_chores))[1],
+}
 
 
 class ConsecutivePick(PickingMechanism):
     """Each agent takes her whole quota in one run; agent n goes first and agent 1 last.
 
     This is Algorithm 2 of Aziz, Li and Wu, in the order of their proof (the pseudocode's loop
-    runs the other way, which voids the guarantee). `quotas` is "recurrence", "logarithmic", or
-    one number an agent.
+    runs the other way, which voids the guarantee). `quotas` is "recurrence", "logarithmic",
+    "best" for those with the least worst MMS ratio at the size, or one number an agent.
 
     >>> ConsecutivePick().quotas_for(4, 20)
     (3, 3, 6, 8)
+    >>> print(ConsecutivePick().guarantee(4, 20), ConsecutivePick("best").guarantee(4, 20))
+    3 2
     """
 
     name = "consecutive-pick"
@@ -89,6 +98,8 @@ class ConsecutivePick(PickingMechanism):
 
     def guarantee(self, n_agents: int, n_chores: int) -> Fraction:
         """The proof's bound: what she leaves fills some bundle with ⌈left/n⌉ costlier chores."""
+        if self.quotas == "best":
+            return _best(int(n_agents), int(n_chores))[0]  # their exact ratio
         worst, left = Fraction(1), 0
         for quota in self.quotas_for(n_agents, n_chores):
             worst = max(worst, Fraction(quota, max(1, -(-left // n_agents))))

@@ -4,25 +4,11 @@ from fractions import Fraction
 
 from ...analysis import Certificate, design
 from ...analysis.guarantees.worst_costs import endless_upper
+from ...mechanisms.builtin.best_sequence import endless_sequence as best_sequence
 from ...mechanisms.builtin.four_agent_sequence import OPENING, PERIOD
 from .claim import BOUND, EXACT, Claim, agrees_if
 
-# Who gets the costliest chore, the next, and so on: an opening, then a period for ever. They are
-# cut from the orders that `design` finds for 200 chores. Their ratios are proved on each run.
-BEST_SEQUENCES = {
-    4: ("", "1234432143234312344324133243142343"),
-    5: (
-        "1",
-        "23455432145342534153425431453245342531454234531243"
-        "45523415432534451243543254315423453412543543245314",
-    ),
-}
 _SEARCH_SECONDS = 600
-
-
-def best_sequence(n_agents: int) -> tuple[list[int], list[int]]:
-    opening, period = ([int(agent) - 1 for agent in part] for part in BEST_SEQUENCES[n_agents])
-    return opening, period
 
 
 def impossibility(n_agents: int, n_chores: int, printed: Fraction) -> Claim:
@@ -92,7 +78,7 @@ def best_ratios() -> list[Claim]:
 def _both_ends(n_agents: int, n_chores: int) -> tuple[Fraction, Fraction, str]:
     certificate = _certificate(n_agents, n_chores)
     lower, upper = certificate.ratio, endless_upper(*best_sequence(n_agents), certificate.ratio)
-    return lower, upper, f"{_at_least(certificate)}; at most {upper} by a periodic sequence"
+    return lower, upper, f"{_at_least(certificate)}; at most {upper} by best-sequence"
 
 
 def _certificate(n_agents: int, n_chores: int) -> Certificate:

@@ -4,7 +4,7 @@ Both sides alternate two steps: find a sequence that does well against the cost 
 then add the vectors on which it does badly.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from fractions import Fraction
 
@@ -18,6 +18,7 @@ from ...guarantees.relaxation import (
     relaxed_share,
 )
 from ...guarantees.vectors import CostVector, costs_of_steps, equal_costs
+from ...guarantees.wording import ratio_text
 from ...guarantees.worst_costs import costs_above
 from ..certificate import Certificate
 from .pool import Pool
@@ -30,8 +31,10 @@ _CLOSE_ENOUGH = Fraction(1, 10**5)
 class Alternation:
     """`certificate` has passed the checker, and `sequence` is proved to stay within `upper`."""
 
-    def __init__(self, n_agents: int, n_chores: int) -> None:
-        self.n_agents, self.n_chores = n_agents, n_chores
+    def __init__(
+        self, n_agents: int, n_chores: int, tell: Callable[[str], None] = lambda _: None
+    ) -> None:
+        self.n_agents, self.n_chores, self._tell = n_agents, n_chores, tell
         one_chore = equal_costs(1, n_agents)
         self.certificate = Certificate(n_agents, 1, Fraction(1), (one_chore,))
         self.sequence = [chore % n_agents for chore in range(n_chores)]
@@ -57,6 +60,7 @@ class Alternation:
     def climb(self, deadline: Deadline, most_steps: int = MOST_STEPS) -> None:
         """Raise the lower end a chore at a time, since few chores give it soonest."""
         while self.lower < self.upper and self._steps <= most_steps:
+            self._report(f"a higher lower end at {self.n_agents}×{self._size}")
             sequence = self._pool.within(self._size, self.lower, deadline)
             if sequence is None:
                 self._certify(self._pool.least_ratio(self._size, self.lower, deadline), deadline)
@@ -74,6 +78,7 @@ class Alternation:
         unreached = self.lower
         while self.upper - unreached > _CLOSE_ENOUGH:
             target = (unreached + self.upper) / 2
+            self._report(f"a sequence within {float(target):.5f}")
             with suppress(OutOfTime):
                 self._aim_at(target, relaxed, deadline.part(1 / 2))
             deadline.check()
@@ -88,6 +93,9 @@ class Alternation:
         trimmed = Certificate(self.n_agents, whole.n_chores, whole.ratio, tuple(vectors))
         if trimmed.verify(time_limit=deadline.left):
             self.certificate = trimmed
+
+    def _report(self, aim: str) -> None:
+        self._tell(f"So far {ratio_text(self.lower, self.upper)}. Looking for {aim}.")
 
     def _certify(self, ratio: Fraction, deadline: Deadline) -> None:
         certificate = Certificate(self.n_agents, self._size, ratio, tuple(self._pool.vectors))

@@ -25,11 +25,9 @@ def find_fault(
 ) -> str | None:
     """Why the vectors do not prove the ratio, or None if they do. `tick` may raise to give up."""
     numerator, denominator = ratio
-    for number, vector in enumerate(vectors, 1):
-        if fault := _fault_of_vector(n_agents, n_chores, *vector):
-            return f"Vector {number} {fault}."
-    # The most that an agent can pay under each vector and still be below the ratio.
-    limited = [(costs, (numerator * share - 1) // denominator) for costs, share, _ in vectors]
+    if fault := fault_of_vectors(n_agents, n_chores, vectors):
+        return fault
+    limited = with_limits(vectors, ratio)
     if runs_only:
         quotas = _longest_runs(n_agents, n_chores, limited, tick)
         if sum(quotas) < n_chores:
@@ -43,6 +41,20 @@ def find_fault(
         return None
     agents = _joined([agent + 1 for agent in deal])
     return f"Dealing costliest first to agents {agents} stays below the ratio under every vector."
+
+
+def fault_of_vectors(n_agents: int, n_chores: int, vectors: Sequence[Vector]) -> str | None:
+    for number, vector in enumerate(vectors, 1):
+        if fault := _fault_of_vector(n_agents, n_chores, *vector):
+            return f"Vector {number} {fault}."
+    return None
+
+
+def with_limits(
+    vectors: Sequence[Vector], ratio: tuple[int, int]
+) -> list[tuple[Sequence[int], int]]:
+    """Each vector's costs, and the most that an agent can pay and still be below the ratio."""
+    return [(costs, (ratio[0] * share - 1) // ratio[1]) for costs, share, _ in vectors]
 
 
 def _fault_of_vector(

@@ -91,7 +91,7 @@ def test_a_damaged_copy_is_rejected(tmp_path, damage, reason):
 @pytest.mark.parametrize(
     ("damage", "message"),
     [
-        (lambda f: f.update(format_version=2), "upgrade"),
+        (lambda f: f.update(format_version=3), "upgrade"),
         (lambda f: f.update(ratio=1.4375), "'ratio'"),
         (lambda f: f.update(ratio="1/0"), "'ratio'"),
         (lambda f: f.update(n_agents=10**9), "limit"),

@@ -1,17 +1,22 @@
-"""A good first sequence at any size, in which each agent takes chores at her own steady pace.
+"""A good sequence at any size, in which each agent takes chores at her own steady pace.
 
-It is only a guess. Its ratio is whatever the relaxation then proves.
+With a share of 1, her costs sum to at most n, the first is at most 1, and the (n + 1)-th at most
+1/2. Descending costs are a sum of steps, so a bound on how many of the t costliest chores she has,
+for every t, bounds her cost. The three paces of `_ranks` keep it within the ratio that they aim
+at, if that is at least 3/2, and within 3/2 otherwise. The true ratio is often lower.
 """
 
 import heapq
+import math
 from collections.abc import Iterator
+from fractions import Fraction
 from itertools import count, islice, repeat
 
 _HALVINGS = 20
 
 
-def paced_sequence(n_agents: int, n_chores: int) -> list[int]:
-    """Costliest first, for the least ratio at which somebody is always ready for the next chore."""
+def paced_sequence(n_agents: int, n_chores: int) -> tuple[list[int], Fraction]:
+    """Costliest first, at the least ratio where somebody is always ready; and its guarantee."""
     low, high, sequence = 1.0, 2.0, [chore % n_agents for chore in range(n_chores)]
     for _ in range(_HALVINGS):
         ratio = (low + high) / 2
@@ -21,7 +26,9 @@ def paced_sequence(n_agents: int, n_chores: int) -> list[int]:
             high, sequence = ratio, [agent for _, agent in turns]
         else:
             low = ratio
-    return sequence
+    # The paces are floats, so the guarantee is rounded up by more than they can be off.
+    guarantee = max(Fraction(3, 2), Fraction(math.ceil((high + 1e-5) * 1000), 1000))
+    return sequence, min(guarantee, Fraction(2))
 
 
 def _ranks(first: int, n_agents: int, ratio: float) -> Iterator[float]:

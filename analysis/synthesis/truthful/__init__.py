@@ -1,0 +1,1 @@
+"""The best strategyproof rule or lottery. Here a ranking lists the costliest chore first."""

@@ -1,0 +1,44 @@
+"""Profiles, outward from a common ranking; and cutting a refutation down to those it needs."""
+
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from typing import TypeVar
+
+from ...guarantees.budget import OutOfTime
+from .checker import Profile
+
+T = TypeVar("T")
+
+
+def swaps(profile: Profile) -> Iterator[tuple[int, int, Profile]]:
+    """Each agent and place, with the profile in which she swaps that place and the next."""
+    for agent, own in enumerate(profile):
+        for k in range(len(own) - 1):
+            swapped = (*own[:k], own[k + 1], own[k], *own[k + 2 :])
+            yield agent, k, (*profile[:agent], swapped, *profile[agent + 1 :])
+
+
+def outward(
+    n_agents: int, n_chores: int, window: range, standard: Callable[[Profile], Profile] = tuple
+) -> Iterator[Profile]:
+    """By their number of swaps at places in the `window`. Those of one `standard` count once."""
+    queue: list[Profile] = [(tuple(range(n_chores)),) * n_agents]
+    seen = set(queue)
+    yield queue[0]
+    for profile in queue:
+        for _, k, near in swaps(profile):
+            if k in window and (near := standard(near)) not in seen:
+                seen.add(near)
+                queue.append(near)
+                yield near
+
+
+def shrunk(items: list[T], core_of: Callable[[list[T]], list[T] | None]) -> list[T]:
+    """Drop what can go, last first. `core_of` gives a part that still refutes, or else None."""
+    needed: set[T] = set()
+    with suppress(OutOfTime):
+        while untried := [item for item in items if item not in needed]:
+            core = core_of([item for item in items if item != untried[-1]])
+            needed.add(untried[-1])
+            items = items if core is None else core
+    return items

@@ -1,0 +1,183 @@
+"""Refuting a ratio for strategyproof lotteries, with a linear programme.
+
+Averaging over renamings loses nothing, so one profile stands for all its renamings. The programme
+finds the least that some inequality must be broken by; its dual prices are the multipliers.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import replace
+from fractions import Fraction
+from functools import cache
+from itertools import islice
+
+import numpy as np
+
+from ....core.arrays import IntArray
+from ...guarantees.budget import Deadline, OutOfTime
+from ..certificate import LOTTERIES, Certificate, flipped
+from .checker import Multiplier, Profile, Ranking
+from .growth import outward, shrunk, swaps
+from .places import Places
+
+_NOISE = 1e-7
+_MOST_SHRUNK = 150
+_MOST_ALLOCATIONS = 200_000
+_Inequality = tuple[int, int, Ranking, int]
+"""A multiplier without its weight."""
+
+
+class LotterySearch:
+    """Looks for profiles on which no strategyproof lottery has all its draws below `ratio`."""
+
+    def __init__(self, places: Places, ratio: Fraction, window: range) -> None:
+        self.places, self.ratio, self.window = places, ratio, window
+        self.profiles: list[Profile] = []
+        self._is_below = np.array([own < ratio for own in places.ratios])
+        self._allowed = cache(self._allowed_places)
+        self._prices: dict[_Inequality, float] = {}
+
+    def refutes(self, most: int, deadline: Deadline, tell: Callable[[int], None]) -> bool:
+        waiting, grown = (
+            outward(self.places.n_agents, self.places.n_chores, self.window, _standard),
+            [],
+        )
+        while batch := list(islice(waiting, min(len(grown) + 8, most - len(grown)))):
+            grown += batch
+            if sum(len(self._allowed(profile)) for profile in grown) > _MOST_ALLOCATIONS:
+                break
+            tell(len(grown))
+            if self._core(grown, _swaps, deadline) is not None:
+                return True
+        return False
+
+    def certificate(self, deadline: Deadline) -> Certificate:
+        early = deadline.part(0.7)
+        lies = _all_lies if len(self.profiles) <= _MOST_SHRUNK else _swaps
+        with suppress(OutOfTime):
+            self._core(self.profiles, lies, early)
+        shrunk(self.profiles, lambda fewer: self._core(fewer, lies, early))
+        size = self.places.n_agents, self.places.n_chores
+        vectors, profiles = self.places.vectors(self.ratio), tuple(map(flipped, self.profiles))
+        certificate = Certificate(*size, self.ratio, vectors, False, LOTTERIES, profiles)
+        least = min(self._prices.values(), default=1)
+        # The checker takes the least sums exactly, so any rounding that is fine enough will do.
+        for fineness in (1, 2, 3, 4, 6, 12, 10**2, 10**4, 10**8):
+            multipliers = tuple(
+                Multiplier(
+                    index,
+                    agent,
+                    lie[::-1],
+                    worst,
+                    Fraction(round(price / least * fineness), fineness),
+                )
+                for (index, agent, lie, worst), price in self._prices.items()
+            )
+            if (certificate := replace(certificate, multipliers=multipliers)).verify(
+                time_limit=deadline.left
+            ):
+                return certificate
+        raise OutOfTime
+
+    def _core(
+        self,
+        profiles: list[Profile],
+        lies: Callable[[Profile, int, list[Profile]], Iterator[Ranking]],
+        deadline: Deadline,
+    ) -> list[Profile] | None:
+        """If they refute the ratio, keep those that the prices use, with the prices."""
+        for profile in profiles:
+            deadline.check()
+            if not len(self._allowed(profile)):
+                self.profiles, self._prices = [profile], {}
+                return self.profiles
+        slots = {
+            _view(profile, agent): (index, agent)
+            for index, profile in enumerate(profiles)
+            for agent in range(len(profile))
+        }
+        targets: dict[_Inequality, Profile] = {}
+        for index, agent in slots.values():
+            deadline.check()
+            profile = profiles[index]
+            for lie in lies(profile, agent, list(slots)):
+                if (view := _view((*profile[:agent], lie, *profile[agent + 1 :]), agent)) in slots:
+                    targets |= {(index, agent, lie, k): view for k in range(1, len(lie) + 1)}
+        if not targets or not (prices := self._solve(profiles, list(slots), targets, deadline)):
+            return None
+        used = sorted({i for each in prices for i in (each[0], slots[targets[each]][0])})
+        self.profiles = [profiles[index] for index in used]
+        self._prices = {(used.index(i), *rest): price for (i, *rest), price in prices.items()}  # pyright: ignore[reportAttributeAccessIssue]
+        return self.profiles
+
+    def _solve(
+        self,
+        profiles: list[Profile],
+        views: list[Profile],
+        targets: dict[_Inequality, Profile],
+        deadline: Deadline,
+    ) -> dict[_Inequality, float]:
+        """The columns: the breach, each view's chance of each place, and each allocation's."""
+        from scipy import sparse
+        from scipy.optimize import linprog
+
+        m = self.places.n_chores
+        first = {view: 1 + number * m for number, view in enumerate(views)}
+        starts = [[first[_view(p, agent)] for agent in range(len(p))] for p in profiles]
+        blocks = [self.places.members[self._allowed(p)].reshape(-1, len(p) * m).T for p in profiles]
+        columns = (np.array(starts)[..., None] + np.arange(m)).ravel()
+        width = 1 + len(views) * m
+        chances = sparse.eye(width, format="csr")[columns]
+        totals = sparse.block_diag([np.ones((1, block.shape[1])) for block in blocks])
+        dealt = sparse.block_diag(list(map(sparse.coo_matrix, blocks)))
+        equal = sparse.bmat([[-chances, dealt], [None, totals]])
+        cells: dict[tuple[int, int], int] = defaultdict(int)
+        for row, ((index, agent, lie, worst), view) in enumerate(targets.items()):
+            cells[row, 0] = -1
+            for place, chore in enumerate(profiles[index][agent][:worst]):
+                cells[row, starts[index][agent] + place] += 1
+                cells[row, first[view] + lie.index(chore)] -= 1
+        shape = len(targets), equal.shape[1]
+        deadline.check()
+        solved = linprog(
+            np.eye(1, shape[1])[0],
+            sparse.coo_matrix((list(cells.values()), tuple(zip(*cells, strict=True))), shape),
+            np.zeros(len(targets)),
+            equal,
+            np.repeat([0, 1], [len(columns), len(profiles)]),
+            options={"time_limit": deadline.left},
+        )
+        if not solved.success:
+            raise OutOfTime
+        prices = zip(targets, (-solved.ineqlin.marginals).tolist(), strict=True)
+        return {each: price for each, price in prices if price > _NOISE and solved.fun > _NOISE}
+
+    def _allowed_places(self, profile: Profile) -> IntArray:
+        """A row an allowed allocation, with each agent's set of places."""
+        places = [self.places.members @ (1 << np.argsort(ranking)) for ranking in profile]
+        bundles = self.places.allocations([self._is_below[own] for own in places])
+        return np.take_along_axis(np.transpose(places), bundles, axis=0)
+
+
+def _view(profile: Profile, agent: int) -> Profile:
+    """The profile with her ranking first and the chores named by it."""
+    name = profile[agent].index
+    return tuple(sorted(tuple(map(name, ranking)) for ranking in profile))
+
+
+def _standard(profile: Profile) -> Profile:
+    return min(_view(profile, agent) for agent in range(len(profile)))
+
+
+def _swaps(profile: Profile, agent: int, views: list[Profile]) -> Iterator[Ranking]:
+    return (near[0] for _, _, near in swaps((profile[agent],)))
+
+
+def _all_lies(profile: Profile, agent: int, views: list[Profile]) -> Iterator[Ranking]:
+    """Those under which one other agent's ranking looks as it does in one of the views."""
+    other = profile[agent - 1]
+    for seen in {ranking for view in views for ranking in view[1:]}:
+        lie = tuple(other[seen.index(place)] for place in range(len(seen)))
+        if lie != profile[agent]:
+            yield lie

@@ -1,0 +1,133 @@
+"""The search for the best strategyproof rule or lottery, from below and from above.
+
+A refutation holds for more chores, and one of lotteries holds for rules. A rule is a lottery, so
+its ratio is an upper end for both. Nothing carries over to another number of agents.
+"""
+
+from collections.abc import Callable
+from contextlib import suppress
+from fractions import Fraction
+from functools import cache, partial
+
+from ....mechanisms.builtin.block_lottery import BlockLottery
+from ....mechanisms.builtin.consecutive_pick import ConsecutivePick
+from ....mechanisms.builtin.even_lottery import MOST_AGENTS
+from ....mechanisms.builtin.runs import best_quotas
+from ....mechanisms.builtin.two_block_dictatorship import TwoBlockDictatorship
+from ....mechanisms.contract.base import Mechanism
+from ...guarantees.budget import Deadline, OutOfTime
+from ...guarantees.relaxation import relax
+from ...guarantees.wording import ratio_text
+from ..certificate import LOTTERIES, RULES, Certificate
+from .even import even_lottery
+from .lotteries import LotterySearch
+from .places import Places
+from .rules import RuleSearch
+
+# By the number of agents: the most chores that are searched at length, and the most that a size
+# beyond those borrows a quick refutation from.
+_REACH = {2: 8, 3: 8, 4: 9, 5: 7}
+_QUICK_REACH = {RULES: {2: 6, 3: 5, 4: 6}, LOTTERIES: {2: 4, 3: 5}}
+# The most profiles in each round. The last keeps the solver within 2 GB.
+_ROUNDS = {RULES: (3_000, 15_000, 60_000), LOTTERIES: (130, 600, 3_000)}
+_SEARCHES = {RULES: RuleSearch, LOTTERIES: LotterySearch}
+
+
+def is_within_reach(n_agents: int, n_chores: int) -> bool:
+    return n_chores <= _REACH.get(n_agents, 0)
+
+
+def best_known(n_agents: int, n_chores: int, among: str) -> tuple[Fraction, Mechanism]:
+    """Of the mechanisms that are strategyproof by their structure. A tie goes to the simplest."""
+    ratio, quotas = best_quotas(n_agents, n_chores)
+    known: list[tuple[Fraction, Mechanism]] = [(ratio, ConsecutivePick(quotas))]
+    if n_chores <= 2 * n_agents:
+        # She has at most two chores, and n others cost at least as much as the cheaper.
+        known.append((Fraction(3, 2), TwoBlockDictatorship()))
+    if among == LOTTERIES:
+        first_of_each_block = tuple(range(1, n_chores + 1, n_agents))
+        ratio = min(relax(first_of_each_block, n_agents).upper, 2 - Fraction(1, n_agents))
+        known.append((ratio, BlockLottery()))
+    return min(known, key=lambda pair: pair[0])
+
+
+class Narrowing:
+    """`certificate` has passed the checker, and `mechanism` is proved to stay within `upper`."""
+
+    def __init__(
+        self, n_chores: int, among: str, certificate: Certificate, tell: Callable[[str], None]
+    ) -> None:
+        self.n_agents, self.n_chores, self.among = certificate.n_agents, n_chores, among
+        self.certificate, self._tell = certificate, tell
+        self.upper, self.mechanism = best_known(self.n_agents, n_chores, among)
+
+    @property
+    def lower(self) -> Fraction:
+        return self.certificate.ratio
+
+    def run(self, deadline: Deadline) -> None:
+        n, at_length = self.n_agents, is_within_reach(self.n_agents, self.n_chores)
+        largest = self.n_chores if at_length else _QUICK_REACH[self.among].get(n, 0)
+        places_at = cache(partial(Places, n, deadline=deadline))
+        for number, most in enumerate(_ROUNDS[self.among][: None if at_length else 1]):
+            for size in range(n + 2, largest + 1):
+                if self.lower >= best_known(n, size, self.among)[0] or self.lower == self.upper:
+                    continue
+                if self.among == LOTTERIES and size == self.n_chores and number == 0:
+                    with suppress(OutOfTime):
+                        self._descend(places_at(size), deadline.part(0.7))
+                with suppress(OutOfTime):
+                    self._climb(places_at(size), most, deadline)
+
+    def _descend(self, places: Places, deadline: Deadline) -> None:
+        """Nothing that is known beats 3/2, so a lower aim would only cost time."""
+        n, m = self.n_agents, self.n_chores
+        for ratio in places.between(max(self.lower, Fraction(3, 2)), self.upper)[:-1]:
+            tell = partial(self._report, f"a lottery within {ratio}", m)
+            if n <= MOST_AGENTS and (found := even_lottery(places, ratio, deadline, tell)):
+                self._offer(max(map(places.ratio_of, found.possible_places(n, m))), found)
+                return
+
+    def _climb(self, places: Places, most: int, deadline: Deadline) -> None:
+        """No mechanism has a ratio between two of the sets', so refuting one proves the next."""
+        n, m = self.n_agents, places.n_chores
+        ceiling = min(self.upper, best_known(n, m, self.among)[0])
+        # With n + 2 chores, the swaps that matter are among the four cheapest.
+        windows = [range(n - 2, m - 1)] * (m == n + 2 > 4) + [range(m - 1)]
+        refuted, searching = [], deadline.part(0.75)
+        with suppress(OutOfTime):
+            for ratio in places.between(self.lower, ceiling):
+                if ratio == self.lower:
+                    continue
+                tell = partial(self._report, f"a lower end of {ratio}", m)
+                searches = (_SEARCHES[self.among](places, ratio, window) for window in windows)
+                search = next((s for s in searches if s.refutes(most, searching, tell)), None)
+                if search is None:
+                    break
+                refuted.append(search)
+        for search in reversed(refuted):
+            self._report(f"a smaller proof of {search.ratio}", m, len(search.profiles))
+            with suppress(OutOfTime):
+                return self._certify(search.certificate(deadline.part(0.9)), deadline)
+
+    def _offer(self, ratio: Fraction, mechanism: Mechanism) -> None:
+        if ratio < self.lower:
+            raise AssertionError(f"{mechanism} has the bound {ratio}, below {self.lower}.")
+        if ratio < self.upper:
+            self.upper, self.mechanism = ratio, mechanism
+
+    def _certify(self, certificate: Certificate, deadline: Deadline) -> None:
+        verification = certificate.verify(time_limit=deadline.left)
+        if verification.verdict == "rejected":
+            raise AssertionError(
+                f"The lower end {certificate.ratio} is wrong. {verification.reason}"
+            )
+        if not verification:
+            raise OutOfTime
+        self.certificate = certificate
+
+    def _report(self, aim: str, size: int, profiles: int) -> None:
+        self._tell(
+            f"So far {ratio_text(self.lower, self.upper)}. Looking for {aim} at "
+            f"{self.n_agents}×{size}, on {profiles:,} profiles."
+        )
