@@ -57,8 +57,11 @@ def _for_rules(profiles: Sequence[Profile], limits: Limits) -> Iterator[str]:
         "k. That ties her bundles in two profiles where she alone differs. An allocation lists the "
         "agents' bundles in order."
     )
-    if len(set(profiles[0])) == 1:
-        yield "All rank alike in P1, so name the agents by who has the costliest chore there."
+    if len(set(profiles[0])) == 1 and search.options[0]:
+        yield (
+            "All rank alike in P1, so number the agents in the order of their costliest chores "
+            f"there. Then P1 is {_either(map(_allocation, search.options[0]))}."
+        )
     yield from _steps(proof, list(search.options), "  ")
     yield "No case is left, so there is no such rule."
 

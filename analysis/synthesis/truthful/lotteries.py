@@ -14,7 +14,7 @@ from itertools import islice
 
 import numpy as np
 
-from ....core.arrays import IntArray
+from ....core.arrays import FloatArray
 from ...guarantees.budget import Deadline, OutOfTime
 from ..certificate import LOTTERIES, Certificate, flipped
 from .checker import Multiplier, Profile, Ranking
@@ -35,7 +35,7 @@ class LotterySearch:
         self.places, self.ratio, self.window = places, ratio, window
         self.profiles: list[Profile] = []
         self._is_below = np.array([own < ratio for own in places.ratios])
-        self._allowed = cache(self._allowed_places)
+        self._allowed = cache(self._allowed_chances)
         self._prices: dict[_Inequality, float] = {}
 
     def refutes(self, most: int, deadline: Deadline, tell: Callable[[int], None]) -> bool:
@@ -93,9 +93,9 @@ class LotterySearch:
                 self.profiles, self._prices = [profile], {}
                 return self.profiles
         slots = {
-            _view(profile, agent): (index, agent)
+            view: (index, agents[0])
             for index, profile in enumerate(profiles)
-            for agent in range(len(profile))
+            for view, agents in _views(profile).items()
         }
         targets: dict[_Inequality, Profile] = {}
         for index, agent in slots.values():
@@ -124,19 +124,18 @@ class LotterySearch:
 
         m = self.places.n_chores
         first = {view: 1 + number * m for number, view in enumerate(views)}
-        starts = [[first[_view(p, agent)] for agent in range(len(p))] for p in profiles]
-        blocks = [self.places.members[self._allowed(p)].reshape(-1, len(p) * m).T for p in profiles]
-        columns = (np.array(starts)[..., None] + np.arange(m)).ravel()
-        width = 1 + len(views) * m
+        blocks = [self._allowed(profile).T for profile in profiles]
+        starts = [first[view] for profile in profiles for view in _views(profile)]
+        columns, width = np.add.outer(starts, np.arange(m)).ravel(), 1 + len(views) * m
         chances = sparse.eye(width, format="csr")[columns]
         totals = sparse.block_diag([np.ones((1, block.shape[1])) for block in blocks])
         dealt = sparse.block_diag(list(map(sparse.coo_matrix, blocks)))
         equal = sparse.bmat([[-chances, dealt], [None, totals]])
         cells: dict[tuple[int, int], int] = defaultdict(int)
         for row, ((index, agent, lie, worst), view) in enumerate(targets.items()):
-            cells[row, 0] = -1
+            cells[row, 0], truthful = -1, first[_view(profiles[index], agent)]
             for place, chore in enumerate(profiles[index][agent][:worst]):
-                cells[row, starts[index][agent] + place] += 1
+                cells[row, truthful + place] += 1
                 cells[row, first[view] + lie.index(chore)] -= 1
         shape = len(targets), equal.shape[1]
         deadline.check()
@@ -146,6 +145,7 @@ class LotterySearch:
             np.zeros(len(targets)),
             equal,
             np.repeat([0, 1], [len(columns), len(profiles)]),
+            method="highs-ipm",
             options={"time_limit": deadline.left},
         )
         if not solved.success:
@@ -153,11 +153,16 @@ class LotterySearch:
         prices = zip(targets, (-solved.ineqlin.marginals).tolist(), strict=True)
         return {each: price for each, price in prices if price > _NOISE and solved.fun > _NOISE}
 
-    def _allowed_places(self, profile: Profile) -> IntArray:
-        """A row an allowed allocation, with each agent's set of places."""
+    def _allowed_chances(self, profile: Profile) -> FloatArray:
+        """A row an allowed allocation: for each view, how often it gives each place.
+
+        Allocations that differ only in which agent of one view gets what come out as one row.
+        """
         places = [self.places.members @ (1 << np.argsort(ranking)) for ranking in profile]
         bundles = self.places.allocations([self._is_below[own] for own in places])
-        return np.take_along_axis(np.transpose(places), bundles, axis=0)
+        held = self.places.members[np.take_along_axis(np.transpose(places), bundles, axis=0)]
+        means = [held[:, agents].mean(axis=1) for agents in _views(profile).values()]
+        return np.unique(np.hstack(means), axis=0)
 
 
 def _view(profile: Profile, agent: int) -> Profile:
@@ -166,8 +171,15 @@ def _view(profile: Profile, agent: int) -> Profile:
     return tuple(sorted(tuple(map(name, ranking)) for ranking in profile))
 
 
+def _views(profile: Profile) -> dict[Profile, list[int]]:
+    agents = defaultdict(list)
+    for agent in range(len(profile)):
+        agents[_view(profile, agent)].append(agent)
+    return agents
+
+
 def _standard(profile: Profile) -> Profile:
-    return min(_view(profile, agent) for agent in range(len(profile)))
+    return min(_views(profile))
 
 
 def _swaps(profile: Profile, agent: int, views: list[Profile]) -> Iterator[Ranking]:

@@ -42,8 +42,8 @@ def best_known(n_agents: int, n_chores: int, among: str) -> tuple[Fraction, Mech
     ratio, quotas = best_quotas(n_agents, n_chores)
     known: list[tuple[Fraction, Mechanism]] = [(ratio, ConsecutivePick(quotas))]
     if n_chores <= 2 * n_agents:
-        # She has at most two chores, and n others cost at least as much as the cheaper.
-        known.append((Fraction(3, 2), TwoBlockDictatorship()))
+        two_blocks = TwoBlockDictatorship()
+        known.append((two_blocks.guarantee(n_agents, n_chores), two_blocks))
     if among == LOTTERIES:
         first_of_each_block = tuple(range(1, n_chores + 1, n_agents))
         ratio = min(relax(first_of_each_block, n_agents).upper, 2 - Fraction(1, n_agents))
