@@ -59,11 +59,11 @@ def draw_profiles(
 
 
 def _instance_of(drawn: Any, items: Items) -> Instance:
-    """For goods, a generator's numbers are values, unless it gives negative costs."""
+    """For goods and mixed items a generator gives values; for goods, negative costs will do too."""
     if items == "chores" or isinstance(drawn, Instance):
         return Instance(drawn)
     table = Instance(drawn, rules=Rules(items="mixed")).costs
-    are_values = items == "goods" and table.min() >= 0
+    are_values = items == "mixed" or table.min() >= 0
     return Instance(0 - table if are_values else table, rules=Rules(items=items))
 
 

@@ -1,7 +1,10 @@
-"""Every agent's best lie under copies, capacities and conflicts, from the command line."""
+"""Every agent's best lie under copies, capacities and conflicts, from the command line.
+
+The reviewers' bids are PrefLib files; name their folder as the argument. Missing ones are skipped.
+"""
 
 import json
-import os
+import sys
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
@@ -10,7 +13,7 @@ import numpy as np
 
 from .measuring import duration, python, row, table
 
-SHARED = Path(os.environ.get("CHORELAB_SHARED", Path(__file__).resolve().parents[2] / "shared"))
+DEFAULT_FOLDER = Path(__file__).resolve().parents[2] / "shared" / "data" / "preflib"
 BIDS = (("00039-00000001", 6), ("00039-00000002", 7), ("00037-00000002", 9))
 MECHANISMS = ("round-robin", "min-cost")
 
@@ -22,9 +25,9 @@ def made_up(folder: str, n: int, m: int) -> list[object]:
     return [file, "--names", "none"]
 
 
-def problems(folder: str) -> Iterator[tuple[str, list[object]]]:
+def problems(bids: Path, folder: str) -> Iterator[tuple[str, list[object]]]:
     for name, capacity in BIDS:
-        if (file := SHARED / "data" / "preflib" / f"{name}.cat").exists():
+        if (file := bids / f"{name}.cat").exists():
             flags = ["--copies", 3, "--capacity", capacity, "--conflicts", "unlisted"]
             yield f"PrefLib {name}, capacity {capacity}", [file, *flags]
     flags = ["--copies", 3, "--capacity", 7]
@@ -36,26 +39,25 @@ def manipulate(*arguments: object) -> tuple[list[dict], float, float]:
     return json.loads(used.output)["agents"], used.seconds, used.megabytes
 
 
-def main(folder: str) -> None:
+def main(bids: Path, folder: str) -> None:
     for mechanism in MECHANISMS:  # so that nothing compiles while it is timed
         manipulate(*made_up(folder, 6, 12), "--copies", 2, "-m", mechanism)
     header = ["Instance", "Mechanism", "Agents", "Can gain", "Exact", "Time", "Memory"]
     table("Every agent's best lie, with three copies of each chore", header)
-    for label, arguments in problems(folder):
+    for label, arguments in problems(bids, folder):
         for mechanism in MECHANISMS:
             lies, seconds, megabytes = manipulate(*arguments, "-m", mechanism)
             counts = (sum(bool(lie[field]) for lie in lies) for field in ("gain", "exact"))
             row(label, mechanism, len(lies), *counts, duration(seconds), f"{megabytes:.0f} MB")
     table("Round-robin on two workers", ["Instance", "One job", "Two jobs", "Speed-up"])
-    for n, m, copies in ((100, 1000, 1), (40, 200, 3)):
-        arguments = [*made_up(folder, n, m), "--copies", copies, "-m", "round-robin"]
+    for n, m in ((100, 1000), (30, 600)):
+        arguments = [*made_up(folder, n, m), "-m", "round-robin"]
         manipulate(*arguments, "--agent", 1)
         (lies, one, _), (again, two, _) = (manipulate(*arguments, "--jobs", k) for k in (1, 2))
         assert lies == again
-        label = f"{n}×{m:,}" + f", {copies} copies" * (copies > 1)
-        row(label, duration(one), duration(two), f"{one / two:.2f}×")
+        row(f"{n}×{m:,}", duration(one), duration(two), f"{one / two:.2f}×")
 
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as temporary:
-        main(temporary)
+        main(Path(sys.argv[1]) if sys.argv[1:] else DEFAULT_FOLDER, temporary)

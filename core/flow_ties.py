@@ -46,7 +46,7 @@ def settle_ties(cost: IntArray, limit: Array, flow: Array, price: IntArray, sett
             flow[chore, agent] += 1
             vertex = rows + agent
             while vertex != chore:
-                before = came_from[vertex]
+                before = int(came_from[vertex])
                 passed, passer = min(vertex, before), max(vertex, before) - rows
                 flow[passed, passer] += 1 if vertex < rows else -1
                 _put(holders, passed, passer, flow[passed, passer] > 0)

@@ -108,9 +108,10 @@ def _bound(
     """
     costs, picks_before = opening.costs, opening.picks_before
     is_free, paid = np.ones(picks_before[-1], np.bool_), 0
-    for chore in hers:
-        paid += costs[chore]
-        if not _claim(is_free, picks_before[deadlines[chore]]):
+    for index in range(len(hers)):
+        chore = int(hers[index])
+        paid += int(costs[chore])
+        if not _claim(is_free, picks_before[int(deadlines[chore])]):
             return _NEVER, -1, paid, 0
     bound, missing, cheapest = paid, len(is_free) + late - len(hers), -1
     for chore in range(len(costs) + 1):
@@ -121,7 +122,9 @@ def _bound(
         lasts = deadlines[chore] == len(opening.order)
         if status[chore] == _NOT_EARLY and lasts and late:
             late -= 1
-        elif status[chore] == _OPEN and (lasts or _claim(is_free, picks_before[deadlines[chore]])):
+        elif status[chore] == _OPEN and (
+            lasts or _claim(is_free, picks_before[int(deadlines[chore])])
+        ):
             cheapest = chore if cheapest < 0 else cheapest
         else:
             continue

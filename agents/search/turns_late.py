@@ -42,7 +42,7 @@ def cheapest_ending(
     `plan` says which pairs are open. The search uses up `steps[0]`, and gives up below zero.
     """
     order, rankings, mine, costs = ending.order, ending.rankings, ending.her_turns, ending.costs
-    (n, m), agent, last = plan.shape, order[mine[0]], len(mine) - 1
+    (n, m), agent, last = plan.shape, int(order[mine[0]]), len(mine) - 1
     steps[0] -= n * m // 4
     if _was_seen(seen, plan, supply, -1, paid):
         return ceiling
@@ -64,7 +64,7 @@ def cheapest_ending(
             picker = order[turn]
             looked_before[turn], came_from[:] = looked_at[picker], -1
             while True:
-                chore = rankings[picker, looked_at[picker]]
+                chore = int(rankings[picker, looked_at[picker]])
                 looked_at[picker] += 1
                 if supply[chore] and take(plan, spare, picker, chore, came_from, queue):
                     break
@@ -99,7 +99,7 @@ def cheapest_ending(
             supply[picks[turn]] += 1
             if order[turn] != agent:
                 looked_at[order[turn]] = looked_before[turn]
-        first, paid = picks[turn] + 1, paid - costs[picks[turn]]
+        first, paid = picks[turn] + 1, paid - int(costs[picks[turn]])
 
 
 @kernel
