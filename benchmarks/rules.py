@@ -49,13 +49,17 @@ def main(bids: Path, folder: str) -> None:
             lies, seconds, megabytes = manipulate(*arguments, "-m", mechanism)
             counts = (sum(bool(lie[field]) for lie in lies) for field in ("gain", "exact"))
             row(label, mechanism, len(lies), *counts, duration(seconds), f"{megabytes:.0f} MB")
-    table("Round-robin on two workers", ["Instance", "One job", "Two jobs", "Speed-up"])
-    for n, m in ((100, 1000), (30, 600)):
-        arguments = [*made_up(folder, n, m), "-m", "round-robin"]
+    table("On two workers", ["Instance", "Mechanism", "One job", "Two jobs", "Speed-up"])
+    for n, m, mechanism, flags in (
+        (100, 1000, "round-robin", []),
+        (150, 400, "min-cost", ["--copies", 3, "--capacity", 9]),
+    ):
+        arguments = [*made_up(folder, n, m), *flags, "-m", mechanism]
         manipulate(*arguments, "--agent", 1)
         (lies, one, _), (again, two, _) = (manipulate(*arguments, "--jobs", k) for k in (1, 2))
         assert lies == again
-        row(f"{n}×{m:,}", duration(one), duration(two), f"{one / two:.2f}×")
+        label = f"{n}×{m:,}" + ", three copies, capacity 9" * bool(flags)
+        row(label, mechanism, duration(one), duration(two), f"{one / two:.2f}×")
 
 
 if __name__ == "__main__":
