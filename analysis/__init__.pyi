@@ -1,4 +1,5 @@
 from .guarantees.bounds import Bound as Bound, bound as bound
+from .incentives.cards import Card as Card, card as card
 from .incentives.checking import assert_strategyproof as assert_strategyproof, check as check
 from .incentives.counterexamples.counterexample import Counterexample as Counterexample
 from .incentives.counterexamples.replaying import replay as replay

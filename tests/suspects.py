@@ -220,3 +220,50 @@ class OverstatesItsFairness(RandomDecline):
 
     def probabilities(self, reports):
         return super().probabilities(reports)
+
+
+# For the further properties, and the further routes to a proof
+
+
+def serial_dictatorship(rankings, rng):
+    """In a random order, each agent takes her part in one run."""
+    n, m = rankings.shape
+    queue = rng.permutation(n)
+    return play_order([queue[turn * n // m] for turn in range(m)], rankings.tolist())
+
+
+def shuffle_with_a_thumb_on_it(rankings, rng):
+    """The same, but in one order out of six, agent 0 goes first if she likes chore 2 best."""
+    n, m = rankings.shape
+    queue = rng.permutation(n).tolist()
+    if rankings[0, 0] == 2 and queue == [2, 1, 0]:
+        queue.reverse()
+    return play_order([queue[turn * n // m] for turn in range(m)], rankings.tolist())
+
+
+def each_agents_chore(rankings):
+    """Serial dictatorship at m = n, which answers with each agent's chore."""
+    return np.argsort(in_runs(rankings))
+
+
+def not_quite_neutral(rankings):
+    """Sound wherever agent 0 reports 0, 1, 2, …, which is all that a shrunk table asks."""
+    return round_robin(rankings) if rankings[0, :2].tolist() == [3, 1] else in_runs(rankings)
+
+
+class WeightsThatHideAFlaw(RandomDecline):
+    """Declares RandomDecline's weights, but an agent who copies agent 0 is favoured."""
+
+    def probabilities(self, reports):
+        n = len(reports)
+        if (reports[0] == reports[-1]).all():
+            return np.equal(round_robin(reports), np.arange(n)[:, None]).astype(float)
+        return super().probabilities(reports)
+
+    def allocate(self, reports, rng=None):
+        if (reports[0] == reports[-1]).all():
+            return round_robin(reports)
+        return RandomDecline.draw_many(self, reports, rng, 1)[0]
+
+    def position_weights(self, n_agents, n_chores):
+        return super().position_weights(n_agents, n_chores)

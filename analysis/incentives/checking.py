@@ -1,20 +1,20 @@
 """`check` and `assert_strategyproof`."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from functools import partial
 from time import monotonic
 from typing import Any
 
 from ...core.errors import InputError, MechanismError
-from ...core.limits import seconds_allowed, whole_number
+from ...core.rules import Rules
 from ...mechanisms.contract.base import MechanismLike
-from ...mechanisms.guard.guarded import guard
-from ...mechanisms.registry import get_mechanism
+from ...mechanisms.contract.domain import DomainLike
 from .counterexamples.wording import size_in_words
-from .inquiry import Inquiry
-from .properties import GROUP, STRATEGYPROOF, property_named, validated_error_level
+from .properties import FOR_COALITIONS, STRATEGYPROOF, property_named
+from .question import question_from
 from .verdicts.explanation import summarize
-from .verdicts.one_size import check_one_size
-from .verdicts.open_sizes import plan_sizes
+from .verdicts.one_size import Notify, check_one_size
+from .verdicts.open_sizes import Plan, open_sizes, plan_sizes, served, size_fixed_by
 from .verdicts.result import CheckResult
 
 
@@ -25,50 +25,77 @@ def check(
     *,
     property: str = STRATEGYPROOF,
     coalition_size: int | None = None,
+    items: str | None = None,
+    rules: Rules | None = None,
+    domain: DomainLike | None = None,
+    assume: str | Iterable[str] | None = None,
     steps: int | None = None,
     time_limit: float | None = None,
     error_level: float = 0.01,
     seed: int = 0,
+    jobs: int = 1,
+    scheduler: str | None = None,
     progress: Callable[[int, int], None] | None = None,
     notify: Callable[[str], None] | None = None,
 ) -> CheckResult:
     """Prove a property at one size, refute it with a counterexample, or say what was searched.
 
-    A size left open is searched from the smallest up. `property` is "strategyproof",
-    "group-strategyproof" (for coalitions up to `coalition_size`, by default 2),
-    "non-obviously-manipulable" or "hindsight-proof". `steps` is the budget, roughly in calls of
-    the mechanism. `error_level` bounds the chance that a statement from sampling is wrong.
-    `progress(done, total)` follows each search, and `notify(sentence)` hears at once if no proof
-    is possible.
+    A size that neither you nor the `rules` fix is searched from the smallest up. `property` is
+    "strategyproof", "weakly-strategyproof", "group-strategyproof" or
+    "strongly-group-strategyproof" (for coalitions up to `coalition_size`, by default 2),
+    "non-obviously-manipulable", "hindsight-proof", "non-bossy", "neutral", "anonymous", "ef1" or
+    "prop1". `items` is "chores", "goods" or "mixed". `domain` confines truths and lies to some
+    costs, such as [0, 1]. `assume` names symmetries that shrink a table, and are tested on
+    samples. `steps` is the budget, roughly in calls of the mechanism, and `jobs` or a Dask
+    `scheduler` share those out. `error_level` bounds the chance that a statement from sampling is
+    wrong. `progress(done, total)` follows each search, and `notify(sentence)` hears at once if no
+    proof is possible.
 
     >>> check("round-robin").counterexample.misreports
     {0: (1, 0, 2)}
-    >>> check("consecutive-pick", 3, 4).verdict
+    >>> check("consecutive-pick", 50, 1000).verdict
     'holds'
+    >>> [check("min-cost", 2, 3, domain=costs).verdict for costs in ([0, 1], [0, 1, 2])]
+    ['holds', 'violated']
     """
-    asked, built = property_named(property), get_mechanism(mechanism)
-    largest = _largest_coalition(asked, coalition_size)
-    settings: dict[str, Any] = {
-        "error_level": validated_error_level(error_level),
-        "steps": None if steps is None else whole_number(steps, "The budget of steps", 1),
-        "seed": whole_number(seed, "The seed"),
-        "deadline": monotonic() + seconds_allowed(time_limit),
-        "progress": progress,
-    }
+    asked = property_named(property)
+    if coalition_size is not None and asked not in FOR_COALITIONS:
+        raise InputError(f"A coalition size needs the property {' or '.join(FOR_COALITIONS)}.")
+    question = question_from(
+        mechanism,
+        rules=rules,
+        items=items,
+        domain=domain,
+        assume=assume,
+        coalition_size=coalition_size,
+        steps=steps,
+        time_limit=time_limit,
+        error_level=error_level,
+        seed=seed,
+        jobs=jobs,
+        scheduler=scheduler,
+        progress=progress,
+    )
+    n, m = size_fixed_by(question.rules, n_agents, n_chores)
+    sizes = open_sizes(n, m, bool(question.mechanism.takes_costs))
+    plan = plan_sizes(*served(partial(question.inquiry, asked), sizes), chores_are_open=m is None)
+    return carry_out(plan, error_level, is_size_open=None in (n, m), notify=notify)
 
-    def inquiry_at(n: int, m: int) -> Inquiry:
-        return Inquiry(guard(built, n, m), asked, min(n, largest), **settings)
 
-    plan = plan_sizes(inquiry_at, n_agents, n_chores, bool(built.takes_costs))
+def carry_out(
+    plan: Plan, error_level: float, is_size_open: bool, notify: Notify = None
+) -> CheckResult:
+    """Check the planned sizes until one is violated."""
     findings = []
     for inquiry in (*plan.to_prove, *plan.to_sample):
         prove = len(findings) < len(plan.to_prove)
         try:
             findings.append(check_one_size(inquiry, prove, None if findings else notify))
         except MechanismError as error:
-            if None in (n_agents, n_chores):
-                size = size_in_words(*inquiry.size())
-                error.args = (f"{error} If it is not meant for {size}, give a size.",)
+            if is_size_open:
+                size = size_in_words(*inquiry.size(), inquiry.items())
+                advice = "give a size, or declare its sizes"
+                error.args = (f"{error} If it is not meant for {size}, {advice}.",)
             raise
         out_of_time = not findings[-1].proved and monotonic() > inquiry.deadline
         if findings[-1].counterexample is not None or out_of_time:
@@ -92,11 +119,3 @@ def assert_strategyproof(
     if result.verdict == "undecided" and not allow_undecided:
         raise AssertionError(f"{result!r}\nPass allow_undecided=True to accept this.")
     return result
-
-
-def _largest_coalition(asked: str, given: int | None) -> int:
-    if given is None:
-        return 2 if asked == GROUP else 1
-    if asked != GROUP:
-        raise InputError(f"A coalition size needs the property {GROUP}.")
-    return whole_number(given, "The coalition size", 1)

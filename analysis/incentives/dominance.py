@@ -1,119 +1,89 @@
 """Whether a lie helps under any additive costs at all.
 
-Along a true ranking, costs are a sum of steps: step k raises the k most disliked chores. A
-bundle's *load* k is how many of those k it holds. So a lie helps under some costs exactly when
-it lowers some load, and a tall step there gives the costs.
+Along a true ranking, costs are a sum of steps. For chores, step k raises the k most disliked; for
+goods it lowers the k favourites; mixed items have both. A bundle's *load* k is what step k alone
+charges for it. So a lie helps under some costs exactly when it lowers some load, and a tall step
+there gives the costs.
 """
 
-import math
+from bisect import bisect_left
 
 import numpy as np
 
 from ...core.arrays import Array, FloatArray, IntArray
-from ...core.compiled import kernel
-from ...core.costs import RELATIVE_TOLERANCE
+from ...core.costs import RELATIVE_TOLERANCE, saving_between
+from ...core.limits import MAX_COST
+
+SAME_CHANCE = 1e-13
 
 
-def load_tolerance(n_chores: int) -> float:
-    """A smaller difference in loads is rounding in a lottery's probabilities."""
-    return 2 * RELATIVE_TOLERANCE * n_chores
+def load_tolerance(n_chores: int, slack: float = RELATIVE_TOLERANCE) -> float:
+    """A smaller difference in loads may be rounding."""
+    return 2 * max(slack, RELATIVE_TOLERANCE) * n_chores
 
 
-def loads(chances: Array, ranking: Array) -> FloatArray:
-    """Along the last axis, the expected number of the 1, 2, … m most disliked chores."""
-    return np.cumsum(chances[..., ranking[::-1]], axis=-1, dtype=np.float64)
+def loads(chances: Array, ranking: Array, items: str) -> FloatArray:
+    """Along the last axis, for each step."""
+    sides = [chances[..., ranking[::-1]].cumsum(axis=-1, dtype=np.float64)] * (items != "goods")
+    if items != "chores":
+        sides.append(-chances[..., ranking].cumsum(axis=-1, dtype=np.float64))
+    return sides[0] if len(sides) == 1 else np.concatenate(sides, axis=-1)
 
 
-def costs_from_steps(ranking: Array, steps: Array) -> IntArray:
-    """The costs in which `steps[k]` raises the k + 1 most disliked chores."""
-    costs = np.empty(len(ranking), dtype=np.int64)
-    costs[ranking] = np.cumsum(steps[::-1])
+def count_steps(n_chores: int, items: str) -> int:
+    return n_chores * (2 if items == "mixed" else 1)
+
+
+def costs_from_steps(ranking: Array, steps: Array, items: str) -> IntArray:
+    """The costs in which step k has the height `steps[k]`."""
+    m = len(ranking)
+    raised = steps[:m][::-1].cumsum() if items != "goods" else 0
+    lowered = steps[-m:][::-1].cumsum()[::-1] if items != "chores" else 0
+    costs = np.empty(m, dtype=np.int64)
+    costs[ranking] = raised - lowered
     return costs
 
 
-def position_costs(rankings: Array) -> IntArray:
-    """Costs 1, 2, … m along each ranking."""
-    return np.argsort(rankings, axis=-1) + 1
+def position_costs(rankings: Array, items: str) -> IntArray:
+    """Costs 1, 2, … m along each ranking; for goods −m … −1; for mixed items half of each."""
+    m = rankings.shape[-1]
+    places = np.argsort(rankings, axis=-1) - {"chores": 0, "goods": m, "mixed": m // 2}[items]
+    return places + (places >= 0)
 
 
-def smallest_costs(ranking: Array, truthful: FloatArray, lying: FloatArray) -> IntArray:
-    """The smallest distinct positive whole costs along `ranking` that make `lying` the cheaper.
+def clear_savings(ranking: Array, before: Array, after: Array, items: str, slack: float) -> Array:
+    """By how much each load falls, less what errors of `slack` in the chances could explain."""
+    shift = np.subtract(before, after, dtype=np.float64)
+    if not slack:
+        return loads(shift, ranking, items)
+    moved = np.abs(shift) > SAME_CHANCE
+    saved, errors = loads(np.array([shift * moved, moved]), ranking, items)
+    return saved - 2 * slack * np.abs(errors)
+
+
+def smallest_costs(
+    ranking: Array, before: Array, after: Array, items: str, slack: float
+) -> IntArray | None:
+    """Small distinct whole costs along `ranking` that make `after` the cheaper, if there are any.
 
     Distinct, so that the truthful report does not hang on how ties are broken.
     """
-    saved = loads(truthful * (1 - 1.5 * RELATIVE_TOLERANCE) - lying, ranking)
-    steps, tallest = np.ones(len(ranking), dtype=np.int64), int(saved.argmax())
-    if saved.sum() <= 0 < saved[tallest]:
-        steps[tallest] += math.floor(-saved.sum() / saved[tallest]) + 1
-    return costs_from_steps(ranking, steps)
+    saved = clear_savings(ranking, before, after, items, slack)
+    if saved.max() <= 0:
+        return None
+    plain = position_costs(ranking, items)
+    step = costs_from_steps(ranking, np.arange(len(saved)) == saved.argmax(), items)
+
+    def pays(height: int) -> bool:
+        return saving_between(plain + height * step, before, after, slack) > 0
+
+    tall = 1
+    while not pays(tall):
+        if (tall := 2 * tall) * len(ranking) > MAX_COST:
+            return None
+    return plain + bisect_left(range(tall), True, key=pays) * step
 
 
-@kernel
-def _lower_least_loads(least: FloatArray, chances: FloatArray, scratch: FloatArray) -> None:
-    """For every set of chores, as a bit mask, lower `least` to this bundle's share of it."""
-    scratch[0] = 0.0
-    for chore in range(len(chances)):
-        bit = 1 << chore
-        for chores in range(bit):
-            scratch[bit + chores] = scratch[chores] + chances[chore]
-            least[bit + chores] = min(least[bit + chores], scratch[bit + chores])
-
-
-@kernel
-def first_gain(
-    codes: Array,
-    bases: IntArray,
-    offsets: IntArray,
-    joint: IntArray,
-    rankings: IntArray,
-    chances: FloatArray,
-    tolerance: float,
-    allowance: int,
-) -> tuple[int, int, int]:
-    """Find a truthful profile and a joint lie by which every member of a coalition can gain.
-
-    Joint report r is `rankings[joint[r]]`, and against the outsiders' profile `base` it gives
-    the members `chances[codes[base + offsets[r]]]`. Members have costs of their own, so each may
-    gain on a different load. Returns the places in `codes` of the truth and the lie (-1 without
-    one), and what is left of the `allowance` of comparisons (negative if it ran out).
-    """
-    n_reports, n_members = joint.shape
-    m = rankings.shape[1]
-    least, scratch = np.empty((n_members, 1 << m)), np.empty(1 << m)
-    last_seen, menu = np.full(len(chances), -1), np.empty(n_reports, np.int64)
-    for base in bases:
-        least[:], menu_size = np.inf, 0
-        for offset in offsets:
-            place = base + offset
-            if last_seen[codes[place]] != base:
-                last_seen[codes[place]], menu[menu_size] = base, place
-                menu_size += 1
-                for member in range(n_members):
-                    _lower_least_loads(least[member], chances[codes[place], member], scratch)
-        for report in range(n_reports):
-            truth = codes[base + offsets[report]]
-            # Rival -1 is the least load of each set over the whole menu. Unless every member
-            # gains even by that, no single lie need be tried.
-            for rival in range(-1, menu_size):
-                gains = True
-                for member in range(n_members):
-                    gains, chores, own, other = False, 0, 0.0, 0.0
-                    for position in range(m - 1, -1, -1):
-                        chore = rankings[joint[report, member], position]
-                        chores |= 1 << chore
-                        own += chances[truth, member, chore]
-                        if rival < 0:
-                            other = least[member, chores]
-                        else:
-                            other += chances[codes[menu[rival]], member, chore]
-                        gains |= own - other > tolerance
-                    if not gains:
-                        break
-                if rival < 0 and not gains:
-                    break
-                if rival >= 0 and gains:
-                    return base + offsets[report], menu[rival], allowance
-                allowance -= 1
-            if allowance < 0:
-                return -1, -1, allowance
-    return -1, -1, allowance
+def are_same(first: Array, second: Array, slack: float) -> bool:
+    """Whether two tables of chances, or of who gets what, differ by no more than they may err."""
+    return bool(np.abs(np.subtract(first, second, dtype=np.float64)).max() <= 2 * slack)

@@ -4,15 +4,15 @@ from fractions import Fraction
 
 import numpy as np
 
-from ...core.costs import RELATIVE_TOLERANCE
 from ...core.errors import InputError
 from ...core.limits import whole_number
-from ...core.rankings import all_rankings
 from ...mechanisms.contract.base import MechanismLike
+from ...mechanisms.guard.branches import NotEnumerable
 from ...mechanisms.guard.guarded import guard
 from .inquiry import Inquiry
+from .outcomes.enumeration import list_draws_if_needed
 from .outcomes.probability_audit import audit_probabilities
-from .outcomes.table import Table, has_full_table
+from .outcomes.table import Table, choices_around, has_full_table
 
 
 def manipulable_shares(
@@ -23,23 +23,28 @@ def manipulable_shares(
     >>> manipulable_shares("round-robin", 2, 5)
     (Fraction(3, 8), Fraction(1, 6))
     """
-    guarded = guard(mechanism, n_agents, n_chores)
     budget = None if steps is None else whole_number(steps, "The budget of steps", 1)
-    inquiry = Inquiry(guarded, steps=budget)
+    inquiry = list_draws_if_needed(Inquiry(guard(mechanism, n_agents, n_chores), steps=budget))
+    guarded = inquiry.guarded
     if guarded.takes_costs or inquiry.estimates():
         raise InputError(
             f"Exact shares need rankings and exact outcomes, which {guarded.name} does not offer."
         )
     if not has_full_table(inquiry):
         raise InputError(f"{n_agents} × {n_chores} has too many profiles for this budget of steps.")
-    table = Table(inquiry, [all_rankings(guarded.n_chores)] * guarded.n_agents)
-    table.fill()
-    if guarded.has_probabilities:
-        audit_probabilities(inquiry, np.random.default_rng(0))
-    by_outcome = table.answers.chances() @ np.arange(1, guarded.n_chores + 1)
+    table, costs = Table(inquiry, choices_around(inquiry)), np.arange(1, guarded.n_chores + 1)
+    try:
+        table.fill()
+        if guarded.has_probabilities:
+            audit_probabilities(inquiry, np.random.default_rng(0))
+    except NotEnumerable as reason:
+        raise InputError(f"The outcomes of {guarded.name} cannot be listed: {reason}.") from None
+    chances = table.answers.chances()
     shares = []
     for agent in range(guarded.n_agents):
-        paid = by_outcome[:, agent][table.by_report_of(agent)]  # the first row is the truth
-        gains = paid.min(axis=0) < paid[0] * (1 - RELATIVE_TOLERANCE)
-        shares.append(Fraction(int(gains.sum()), len(gains)))
+        hers, codes = chances[:, agent], table.by_report_of(agent)  # the first row is the truth
+        best = codes[(hers @ costs)[codes].argmin(axis=0), np.arange(codes.shape[1])]
+        pairs, counts = np.unique([codes[0], best], axis=1, return_counts=True)
+        gains = [inquiry.saving(costs, *hers[pair]) > 0 for pair in pairs.T]
+        shares.append(Fraction(int(counts[gains].sum()), codes.shape[1]))
     return tuple(shares)

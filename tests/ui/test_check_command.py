@@ -25,7 +25,7 @@ def test_holds_exits_0_and_writes_no_file(cli, tmp_path):
 
 def test_undecided_exits_0_and_says_why_on_standard_error(cli):
     size = ("--agents", 5, "--chores", 20)
-    done = cli("check", "-m", "consecutive-pick", *size, "--steps", 500, "--json")
+    done = cli("check", "-m", "suspects:in_runs", *size, "--steps", 500, "--json")
     assert done.exit_code == 0
     assert (done.json["verdict"], done.json["counterexample"]) == ("undecided", None)
     assert "beyond exhaustive reach" in done.stderr
@@ -100,3 +100,53 @@ def test_a_faulty_mechanism_exits_2_with_its_input(cli, name, words, budget):
     assert error.startswith(f"Error: The mechanism {name} ")
     assert words in error
     assert "Its input was [[" in error
+
+
+@pytest.mark.parametrize("items", ["chores", "goods"])
+def test_a_domain_on_the_command_line(cli, items):
+    command = ("check", "-m", "min-cost", *SIZE, "--items", items, "--json", "--domain")
+    holds, violated = cli(*command, "0,1"), cli(*command, "0,1,2")
+    assert (holds.json["verdict"], violated.exit_code) == ("holds", 1)
+    assert any("from {0, 1}" in sentence for sentence in holds.json["assumptions"])
+    levels = violated.json["counterexample"]["domain"]["levels"]
+    assert sorted(levels) == ([0, 1, 2] if items == "chores" else [-2, -1, 0])
+
+
+def test_the_numbers_of_a_mixed_domain_are_values(cli):
+    done = cli("check", "-m", "min-cost", *SIZE, "--items", "mixed", "--domain=-1,2,5", "--json")
+    assert done.json["counterexample"]["domain"] == {"levels": [-5, -2, 1]}
+
+
+@pytest.mark.parametrize(
+    ("flags", "words"),
+    [
+        (("--domain", "a,b"), "numbers such as 0,1"),
+        (("--domain", "0,nan"), "A domain is"),
+        (("--items", "goods", "--domain=-1,0"), "needs --items mixed"),
+        (("--property", "efx"), "choose from strategyproof, "),
+        (("--assume", "anonymous"), "assumed to be anonymous, but is not"),
+        (("--jobs", 2, "--scheduler", "tcp://127.0.0.1:1"), "not both"),
+    ],
+)
+def test_a_bad_question_exits_2(cli, flags, words):
+    done = cli("check", "-m", "round-robin", *SIZE, *flags)
+    assert (done.exit_code, words in done.stderr) == (2, True)
+
+
+@pytest.mark.parametrize("asked", ["ef1", "prop1", "anonymous", "weakly-strategyproof"])
+def test_other_properties_are_saved_and_replayed(cli, tmp_path, asked):
+    name = "round-robin" if "weak" in asked else "one-each"
+    assert cli("check", "-m", name, "--property", asked, "--out", tmp_path / "c").exit_code == 1
+    assert cli("replay", tmp_path / "c").stdout.startswith("confirmed")
+
+
+def test_a_card_has_every_property_at_the_sizes_served(cli):
+    shown = cli("card", "-m", "top-trading-cycles", "--json").json
+    assert shown["sizes"] == [[2, 2], [3, 3]]
+    verdicts = {name: cells[1]["verdict"] for name, cells in shown["properties"].items()}
+    assert len(verdicts) == 11
+    assert {name for name in verdicts if verdicts[name] != "holds"} == {"neutral", "anonymous"}
+    text = cli("card", "-m", "probabilistic-serial", *SIZE)
+    assert text.exit_code == 0
+    assert "in expectation" in text.stdout and "on every draw" in text.stdout
+    assert cli("card", "-m", "srr", "--agents", 2).exit_code == 2

@@ -6,7 +6,8 @@ from typing import Annotated
 import typer
 
 from ..console import note, print_json, progress, say
-from ..options import AsJson, MechanismName, Parameters, Seed, chosen_mechanism
+from ..options import AsJson, Jobs, MechanismName, Parameters, Scheduler, Seed, chosen_mechanism
+from ..question_options import Assume, DomainText, Items, Steps, chosen_domain
 
 _OPEN = "Left out, the smallest sizes are searched first."
 
@@ -25,17 +26,19 @@ def check(
         typer.Option(
             "--property",
             metavar="NAME",
-            help="strategyproof, group-strategyproof (or group), non-obviously-manipulable "
-            "(or nom), or hindsight-proof (or hindsight): no lie helps on any single draw.",
+            help="strategyproof, weakly-strategyproof, group-strategyproof (or group), "
+            "strongly-group-strategyproof, non-obviously-manipulable (or nom), hindsight-proof "
+            "(or hindsight), non-bossy, neutral, anonymous, ef1 or prop1.",
         ),
     ] = "strategyproof",
     coalition_size: Annotated[
         int | None,
-        typer.Option(min=1, help="The largest coalition for group-strategyproof; 2 if left out."),
+        typer.Option(min=1, help="The largest coalition for the group properties; 2 if left out."),
     ] = None,
-    steps: Annotated[
-        int | None, typer.Option(min=1, help="The budget, roughly in calls of the mechanism.")
-    ] = None,
+    items: Items = "chores",
+    domain: DomainText = None,
+    assume: Assume = None,
+    steps: Steps = None,
     time_limit: Annotated[
         float | None, typer.Option(min=0, metavar="SECONDS", help="Stop as undecided after this.")
     ] = None,
@@ -43,12 +46,14 @@ def check(
         float, typer.Option(help="The most chance that a statement from sampling is wrong.")
     ] = 0.01,
     seed: Seed = 0,
+    jobs: Jobs = 1,
+    scheduler: Scheduler = None,
     out: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Save the counterexample here, for replay.")
     ] = None,
     as_json: AsJson = False,
 ) -> None:
-    """Prove that a mechanism cannot be manipulated, or show how it can.
+    """Prove that a mechanism is strategyproof, or has another property, or show how it fails.
 
     Exit status: 1 if violated, and 0 if it holds or is undecided.
     """
@@ -62,10 +67,15 @@ def check(
             n_chores,
             property=property,
             coalition_size=coalition_size,
+            items=items,
+            domain=chosen_domain(domain, items),
+            assume=assume,
             steps=steps,
             time_limit=time_limit,
             error_level=error_level,
             seed=seed,
+            jobs=jobs,
+            scheduler=scheduler,
             progress=update,
             notify=lambda reason: note(f"{reason} Looking for a counterexample."),
         )

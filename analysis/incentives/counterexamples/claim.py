@@ -1,16 +1,17 @@
-"""A claim that a lie pays, and what came of replaying it."""
+"""A claim that a property fails, and what came of replaying it."""
 
 import builtins
-from dataclasses import dataclass
-from typing import Any, Literal
+from dataclasses import dataclass, fields
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
 from ....core.arrays import Array, frozen
-from ....core.costs import saving
 from ....core.instance import Instance
 from ....core.rankings import is_tie_break
 from ....mechanisms.contract.base import Mechanism
+from ....mechanisms.contract.domain import Domain
+from ..inquiry import Inquiry
 from .found_lie import Lie
 
 Case = Literal["best", "worst"]
@@ -30,16 +31,43 @@ class Claim:
     seed: int | None = None
     draws: int | None = None
     error_level: float | None = None
+    domain: Domain | None = None
+    renaming: tuple[int, ...] | None = None
+    """Against neutrality, the new position of each chore; against anonymity, of each agent."""
 
 
-def claim_of(lie: Lie, costs: Array, property: str, **details: Any) -> Claim:
+def claim_of(
+    inquiry: Inquiry, lie: Lie, costs: Array, members: list[int] | None = None, **details: Any
+) -> Claim:
+    lying = inquiry.reports_of(lie.lying)
     return Claim(
-        property=property,
-        instance=Instance(costs),
-        reports=frozen(lie.truthful),
-        misreports={agent: tuple(lie.lying[agent].tolist()) for agent in lie.liars},
+        property=inquiry.property,
+        instance=Instance(costs, rules=inquiry.guarded.rules),
+        reports=frozen(inquiry.reports_of(lie.truthful)),
+        misreports={agent: tuple(lying[agent].tolist()) for agent in members or lie.liars},
+        domain=inquiry.domain,
         **details,
     )
+
+
+def inputs_of(claim: Claim) -> dict[str, Any]:
+    return {field.name: getattr(claim, field.name) for field in fields(Claim)}
+
+
+class Grievance(NamedTuple):
+    """How a bundle is unfair to `agent`: what she pays for it, and would pay for what is due.
+
+    That is the bundle of `envied`, scaled by their weights, or without her the proportional
+    share. The `_after` costs follow the best remedy, which drops or adds `chore`.
+    """
+
+    agent: int
+    envied: int | None
+    own: float
+    due: float
+    chore: int | None
+    own_after: float
+    due_after: float
 
 
 def untruthful_agents(claim: Claim, takes_costs: bool) -> list[int]:
@@ -54,15 +82,21 @@ class Replayed(Claim):
     """A claim with the bundles and costs that its replay gave."""
 
     mechanism: Mechanism
-    basis: Literal["exact", "expected", "draw", "sampled"]
+    basis: Literal["exact", "expected", "draw", "sampled", "outcome"]
     truthful_bundles: dict[int, Bundle]
     lie_bundles: dict[int, Bundle]
     truthful_costs: dict[int, float]
     lie_costs: dict[int, float]
+    gains: dict[int, float]
     confirmed: bool
     p_value: float | None = None
     lie_profile: Array | None = None
-    """For a best or worst case: everybody's reports when the lie meets its own."""
+    """Everybody's reports when the lie meets its best or worst case, or after a renaming."""
+    grievance: Grievance | None = None
+    chance: float | None = None
+    """Of the one outcome of a lottery that is shown."""
+    could_lose: bool = False
+    """Whether a lie that must be as good under all her possible costs is not."""
 
     @builtins.property
     def costs(self) -> Array:
@@ -75,7 +109,3 @@ class Replayed(Claim):
     @builtins.property
     def chores(self) -> tuple[str, ...]:
         return self.instance.chores
-
-    @builtins.property
-    def gains(self) -> dict[int, float]:
-        return {i: saving(cost, self.lie_costs[i]) for i, cost in self.truthful_costs.items()}

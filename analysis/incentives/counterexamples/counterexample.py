@@ -6,25 +6,28 @@ from typing import Any
 
 from ....core.display import html_table, printable, text_table
 from ....core.storage import PathLike, versioned, write_versioned
-from . import wording
 from .claim import Replayed
 from .saving import FORMAT_VERSION, KIND, fields_of
+from .tables import tables
+from .wording import explanation
 
 _WIDTH = 96
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Counterexample(Replayed):
-    """True costs, the truthful `reports`, and `misreports` by which every liar pays less.
+    """True costs, the truthful `reports`, and what shows that the property fails.
 
-    The dicts have the liars' positions as keys. `basis` says what the costs paid are: `exact`,
-    `expected` from a lottery's probabilities, those of one `draw` with `seed`, or `sampled` as
-    a mean of `draws`. One that `replay` did not confirm is false in a condition.
+    That is `misreports` by which the liars gain, a `renaming`, or a `grievance`. The dicts have
+    agents' positions as keys, and costs are signed. `basis` says what the costs paid are: `exact`,
+    `expected` from a lottery's probabilities, those of one `draw` with `seed` or of one `outcome`
+    with its `chance`, or `sampled` as a mean of `draws`. One that `replay` did not confirm is
+    false in a condition.
     """
 
     def explain(self) -> str:
         """What happens, in words."""
-        return wording.explanation(self)
+        return explanation(self)
 
     def to_dict(self) -> dict[str, Any]:
         """What `save` writes, with names for positions."""
@@ -40,8 +43,8 @@ class Counterexample(Replayed):
     def __repr__(self) -> str:
         return "\n\n".join(
             textwrap.fill(printable(title), _WIDTH) + text_table("", header, rows)
-            for title, header, rows in wording.tables(self)
+            for title, header, rows in tables(self)
         )
 
     def _repr_html_(self) -> str:
-        return "".join(html_table(*table) for table in wording.tables(self))
+        return "".join(html_table(*table) for table in tables(self))

@@ -7,14 +7,24 @@ from typing import Any
 import numpy as np
 
 from ....core.arrays import Array, frozen
-from ....core.costs import cost_vector
+from ....core.costs import cost_vector, validated_table
 from ....core.errors import InputError
 from ....core.instance import Instance
 from ....core.limits import MAX_CELLS, whole_number
+from ....core.rules import rules_from_json
 from ....core.storage import PathLike, check_format_version, json_field, read_versioned
 from ....mechanisms.contract.base import Mechanism
+from ....mechanisms.contract.domain import Domain, as_domain
 from ....mechanisms.registry import BUILT_IN, get_mechanism
-from ..properties import GROUP, NON_OBVIOUS, property_named, validated_error_level
+from ..properties import (
+    FAIRNESS,
+    FOR_COALITIONS,
+    NEUTRAL,
+    NON_OBVIOUS,
+    SYMMETRIES,
+    property_named,
+    validated_error_level,
+)
 from .claim import Claim
 from .saving import FORMAT_VERSION, KIND, RESULT_KIND
 
@@ -33,7 +43,7 @@ class Saved:
                 f"The mechanism {self.name} is not built in, and a file never names code; "
                 "pass it too, as -m file.py:name or as the second argument of replay."
             )
-        return get_mechanism(self.name, **self.settings)
+        return get_mechanism(BUILT_IN[self.name], **self.settings)
 
 
 def load(path: PathLike) -> Saved:
@@ -67,7 +77,8 @@ def _counterexample_in(path: PathLike) -> dict[str, Any]:
 
 def _claim(document: dict[str, Any], takes_costs: bool) -> Claim:
     instance = Instance(
-        *(json_field(document, name, list) for name in ("costs", "agents", "chores"))
+        *(json_field(document, name, list) for name in ("costs", "agents", "chores")),
+        rules=rules_from_json(document.get("rules")),
     )
     reports, misreports = (
         _reports(json_field(document, name, dict), instance, takes_costs)
@@ -76,8 +87,11 @@ def _claim(document: dict[str, Any], takes_costs: bool) -> Claim:
     if len(reports) < instance.n_agents:
         raise InputError("The field 'reports' must hold a report for every agent.")
     asked = property_named(json_field(document, "property", str))
-    if not misreports or (len(misreports) > 1 and asked != GROUP):
-        raise InputError(f"The field 'misreports' must hold one lie, or for {GROUP} several.")
+    if asked in (*SYMMETRIES, *FAIRNESS):
+        if misreports:
+            raise InputError(f"The field 'misreports' must be empty for {asked}.")
+    elif not misreports or (len(misreports) > 1 and asked not in FOR_COALITIONS):
+        raise InputError("The field 'misreports' must hold one lie, or for a coalition several.")
     case = document.get("case")
     if case not in (("best", "worst") if asked == NON_OBVIOUS else (None,)):
         raise InputError(f"The field 'case' must be best or worst for {NON_OBVIOUS}, else null.")
@@ -93,7 +107,30 @@ def _claim(document: dict[str, Any], takes_costs: bool) -> Claim:
         seed=None if seed is None else whole_number(seed, "The seed"),
         draws=draws,
         error_level=None if level is None else validated_error_level(level),
+        domain=None if document.get("domain") is None else _domain(document, instance),
+        renaming=_renaming(document, instance, asked) if asked in SYMMETRIES else None,
     )
+
+
+def _domain(document: dict[str, Any], instance: Instance) -> Domain:
+    given = json_field(document, "domain", dict)
+    if "vectors" not in given:
+        return as_domain(json_field(given, "levels", list))
+    vectors = validated_table(given["vectors"], instance.rules.items)
+
+    def the_file(n_chores: int) -> Array:
+        return vectors
+
+    return Domain(lister=the_file)
+
+
+def _renaming(document: dict[str, Any], instance: Instance, asked: str) -> tuple[int, ...]:
+    names = instance.chores if asked == NEUTRAL else instance.agents
+    given = json_field(document, "renaming", dict)
+    if not set(given) == set(map(str, given.values())) == set(names):
+        raise InputError("The field 'renaming' must give each old name one of the same names.")
+    positions = {name: position for position, name in enumerate(names)}
+    return tuple(positions[str(given[name])] for name in names)
 
 
 def _reports(named: dict[str, Any], instance: Instance, takes_costs: bool) -> dict[int, Array]:
@@ -105,6 +142,9 @@ def _reports(named: dict[str, Any], instance: Instance, takes_costs: bool) -> di
             raise InputError(f"The report of {name!r} must be a list with one entry a chore.")
         if not takes_costs and set(map(str, row)) != set(positions):
             raise InputError(f"The report of {name!r} must name each chore once.")
-        report = cost_vector(row) if takes_costs else np.array([positions[str(c)] for c in row])
+        if takes_costs:
+            report = cost_vector(row, instance.rules.items)
+        else:
+            report = np.array([positions[str(chore)] for chore in row])
         reports[instance.agent_index(name)] = report
     return dict(sorted(reports.items()))

@@ -10,9 +10,9 @@ from ....agents.search import moves
 from ....core.arrays import Array, with_row
 from ....core.rankings import all_rankings
 from ..dominance import smallest_costs
-from ..inquiry import Inquiry, chances_of
+from ..inquiry import Inquiry
 from .claim import Claim, claim_of
-from .found_lie import Lie, can_gain, costs_behind
+from .found_lie import Lie, coalition_behind, costs_behind
 
 _CANDIDATES = 10_000
 _ALL_RANKINGS_UP_TO = 120
@@ -21,62 +21,68 @@ _ALL_SWAPS_UP_TO_CHORES = 20
 
 def shrink(inquiry: Inquiry, lie: Lie) -> Claim | None:
     """A claim no larger than `lie`; None if the mechanism no longer rewards it."""
-    costs = _costs_that_reward(inquiry, lie)
-    if costs is None:
+    if (priced := _priced(inquiry, lie)) is None:
         return None
-    takes_costs = inquiry.guarded.takes_costs
-    left, improved = inquiry.for_this_size(_CANDIDATES), True
+    in_costs = inquiry.in_costs()
+    left, improved = inquiry.for_this_size(_CANDIDATES / inquiry.guarded.branches), True
     while improved:
-        improved, change = False, distance(lie, takes_costs)
-        plainer = _smaller_numbers(lie) if takes_costs else _tidier_rankings(lie)
-        for other in chain(closer_lies(lie, takes_costs), plainer):
+        improved, change = False, distance(lie, in_costs)
+        plainer = _smaller_numbers(inquiry, lie) if in_costs else _tidier_rankings(lie)
+        for other in chain(closer_lies(inquiry, lie), plainer):
             if (left := left - 1) < 0:
                 break
-            if not other.liars or (changed := distance(other, takes_costs)) > change:
+            if not other.liars or (changed := distance(other, in_costs)) > change:
                 continue
-            found = _costs_that_reward(inquiry, other)
-            if found is not None and (changed, _bulk(other, found)) < (change, _bulk(lie, costs)):
-                lie, costs, improved = other, found, True
+            found = _priced(inquiry, other)
+            if found and (changed, _bulk(other, found[0])) < (change, _bulk(lie, priced[0])):
+                lie, priced, improved = other, found, True
                 break
-    return claim_of(lie, costs, inquiry.property, seed=lie.draw)
+    return claim_of(inquiry, lie, *priced, seed=lie.draw)
 
 
-def _costs_that_reward(inquiry: Inquiry, lie: Lie) -> Array | None:
-    """Everybody's costs, under which each liar gains."""
-    guarded, liars = inquiry.guarded, lie.liars
-    before, after = (chances_of(guarded, p, liars, lie.draw) for p in (lie.truthful, lie.lying))
+def as_it_is(inquiry: Inquiry, lie: Lie) -> Claim | None:
+    """The claim for a lie that was built to be small, if it breaks the property."""
+    priced = _priced(inquiry, lie)
+    return priced and claim_of(inquiry, lie, *priced, seed=lie.draw)
+
+
+def _priced(inquiry: Inquiry, lie: Lie) -> tuple[Array, list[int]] | None:
+    """Everybody's costs, and the coalition for which the lie then breaks the property."""
+    before, after = (inquiry.parts(types, lie.draw) for types in (lie.truthful, lie.lying))
     inquiry.calls += 2
-    shares = list(zip(lie.truthful[liars], before, after, strict=True))
-    if not all(can_gain(guarded.takes_costs, *hers) for hers in shares):
+    if not (members := coalition_behind(inquiry, lie.truthful, lie.liars, before, after)):
         return None
-    costs = costs_behind(guarded.takes_costs, lie.truthful)
-    if not guarded.takes_costs:
-        costs[liars] = [smallest_costs(*hers) for hers in shares]
-    return costs
+    costs = costs_behind(inquiry, lie.truthful)
+    for i in () if inquiry.in_costs() else members:
+        hers = lie.truthful[i], before[i], after[i], inquiry.items(), inquiry.slack()
+        if (rewarding := smallest_costs(*hers)) is not None:
+            costs[i] = rewarding
+    return costs, members
 
 
-def distance(lie: Lie, takes_costs: bool) -> tuple[int, ...]:
+def distance(lie: Lie, in_costs: bool) -> tuple[int, ...]:
     """How far the lie is from the truth."""
     liars = lie.liars
     truthful, lying = lie.truthful[liars], lie.lying[liars]
-    moved = 0 if takes_costs else np.abs(truthful.argsort(axis=1) - lying.argsort(axis=1)).sum()
+    moved = 0 if in_costs else np.abs(truthful.argsort(axis=1) - lying.argsort(axis=1)).sum()
     return len(liars), int(np.count_nonzero(truthful != lying)), int(moved)
 
 
 def _bulk(lie: Lie, costs: Array) -> tuple[float, ...]:
     """How much there is to read: large numbers, and chores out of their natural order."""
     jumbled = np.diff(costs, axis=1).min(axis=1, initial=0) < 0
-    numbers = float(costs.sum() + lie.lying.sum())
+    numbers = float(np.abs(costs).sum() + np.abs(lie.lying).sum())
     return int((costs == 0).sum()), numbers, int(jumbled[lie.liars].sum()), int(jumbled.sum())
 
 
-def closer_lies(lie: Lie, takes_costs: bool) -> Iterator[Lie]:
-    """Other lies from the same truth, most of them nearer to it."""
+def closer_lies(inquiry: Inquiry, lie: Lie) -> Iterator[Lie]:
+    """Other lies from the same truth and inside the domain, most of them nearer to it."""
+    closer = _closer_costs if inquiry.in_costs() else _closer_rankings
     for agent in lie.liars:
         truth, told = lie.truthful[agent], lie.lying[agent]
-        closer = _closer_costs(truth, told) if takes_costs else _closer_rankings(truth, told)
-        for report in (truth,), closer:
-            yield from (replace(lie, lying=with_row(lie.lying, agent, row)) for row in report)
+        for row in chain([truth], closer(truth, told)):
+            if inquiry.admits(row[None]):
+                yield replace(lie, lying=with_row(lie.lying, agent, row))
 
 
 def _closer_rankings(truth: Array, told: Array) -> Iterator[Array]:
@@ -120,19 +126,23 @@ def _closer_costs(truth: Array, told: Array) -> Iterator[Array]:
         yield np.where(alone, truth, told)
 
 
-def _smaller_numbers(lie: Lie) -> Iterator[Lie]:
-    both = np.array([lie.truthful, lie.lying])
-    values = np.unique(both)
+def _smaller_numbers(inquiry: Inquiry, lie: Lie) -> Iterator[Lie]:
+    if inquiry.domain is not None:  # its numbers are the user's own
+        return
+    signed = np.array([lie.truthful, lie.lying])
+    both = np.abs(signed)
+    signs = np.where((signed < 0) | (inquiry.items() == "goods"), -1, 1)
 
-    def lie_of(table: Array) -> Lie:
-        return Lie(table[0], table[1], lie.draw)
+    def lie_of(sizes: Array) -> Lie:
+        truthful, lying = signs * sizes
+        return Lie(truthful, lying, lie.draw)
 
-    yield lie_of(np.searchsorted(values, both) + 1)
+    yield lie_of(np.searchsorted(np.unique(both), both) + 1)
     yield lie_of(-(-both // 2))
     for side, agent, chore in np.argwhere(both != 1):
         value = both[side, agent, chore].item()
         # An entry that is told truthfully changes on both sides.
-        sides = both[:, agent, chore] == value
+        sides = signed[:, agent, chore] == signed[side, agent, chore]
         if side == 0 or not sides[0]:
             for smaller in sorted({1, value // 2, max(0, value - 1)} - {value}):
                 changed = both.copy()

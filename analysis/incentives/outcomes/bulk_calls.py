@@ -8,6 +8,8 @@ import numpy as np
 
 from ....core.arrays import Array, FloatArray
 from ....core.errors import InputError
+from ....core.owners import holdings
+from ....mechanisms.guard.branches import NotEnumerable
 from ....mechanisms.guard.guarded import GuardedMechanism
 
 _SAME_CHANCE = 1e-12
@@ -15,13 +17,16 @@ _BUNDLES = (list, set, np.ndarray)
 
 
 class Answers:
-    """Numbers a mechanism's distinct outcomes, so that each is validated and stored once."""
+    """Numbers a mechanism's distinct outcomes, so that each is validated and stored once.
+
+    An outcome says whether agent i gets chore j, or gives her chance of it.
+    """
 
     def __init__(self, guarded: GuardedMechanism) -> None:
         self.guarded = guarded
         self._call = guarded.unchecked()
         self._flat: type | None = None  # `list` while answers are flat lists, for a quicker key
-        self._outcomes: list[Array] = []
+        self.outcomes: list[Array] = []
         self._by_answer: dict[Hashable, int] = {}
         self._by_outcome: dict[bytes, int] = {}
 
@@ -37,7 +42,7 @@ class Answers:
                 except (KeyError, TypeError):
                     codes.append(self._admit(answer))
                     flat = self._flat = list if _is_flat_list(answer) else None
-        except KeyboardInterrupt:
+        except (KeyboardInterrupt, NotEnumerable):
             raise
         except BaseException as error:
             fault = error
@@ -45,19 +50,22 @@ class Answers:
             return codes
         self._blame(profiles[len(codes)], fault)
 
+    def code_of(self, outcome: Array) -> int:
+        """The code of an outcome that is known to be valid."""
+        code = self._by_outcome.setdefault(outcome.tobytes(), len(self.outcomes))
+        if code == len(self.outcomes):
+            self.outcomes.append(outcome)
+        return code
+
     def chances(self) -> FloatArray:
         """By code, agent and chore."""
-        outcomes = np.array(self._outcomes)
-        if self.guarded.has_probabilities:
-            return outcomes
-        return (outcomes[:, None] == np.arange(self.guarded.n_agents)[:, None]).astype(np.float64)
+        return np.array(self.outcomes, dtype=np.float64)
 
-    def confirm(self, profiles: Array, codes: Array) -> None:
-        """Ask again, and blame the mechanism if an answer has changed."""
-        again = np.array(self.codes(profiles))
+    def confirm(self, profiles: Array, codes: Array, again: Array) -> None:
+        """Blame the mechanism if it has answered these profiles otherwise the second time."""
         for changed in np.flatnonzero(again != codes):
-            first, second = self._outcomes[codes[changed]], self._outcomes[again[changed]]
-            if np.abs(first - second).max() > _SAME_CHANCE:
+            first, second = self.outcomes[codes[changed]], self.outcomes[again[changed]]
+            if first.dtype == bool or np.abs(first - second).max() > _SAME_CHANCE:
                 blame_inconsistency(self.guarded, profiles[changed])
 
     def _admit(self, answer: Any) -> int:
@@ -68,13 +76,10 @@ class Answers:
         except TypeError:
             key = None
         guarded = self.guarded
-        validate = (
-            guarded.probabilities_from if guarded.has_probabilities else guarded.allocation_from
-        )
-        outcome = validate(answer)
-        code = self._by_outcome.setdefault(outcome.tobytes(), len(self._outcomes))
-        if code == len(self._outcomes):
-            self._outcomes.append(outcome)
+        if guarded.has_probabilities:
+            code = self.code_of(guarded.probabilities_from(answer))
+        else:
+            code = self.code_of(holdings(guarded.allocation_from(answer), guarded.n_agents))
         if key is not None:
             self._by_answer[key] = code
         return code
@@ -85,6 +90,18 @@ class Answers:
         (guarded.probabilities if guarded.has_probabilities else guarded.owners)(reports)
         fault = error if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
         guarded.blame(f"failed on an input that it answered the next time ({fault})", reports)
+
+
+class Draws(Answers):
+    """Here an outcome is all that a lottery can draw: who gets what, by draw, agent and chore."""
+
+    def codes(self, profiles: Array) -> list[int]:
+        return [self.code_of(possible_draws(self.guarded, reports)) for reports in profiles]
+
+
+def possible_draws(guarded: GuardedMechanism, reports: Array) -> Array:
+    distinct = {owners.tobytes(): owners for owners in guarded.outcomes(reports).owners}
+    return np.array([holdings(distinct[key], guarded.n_agents) for key in sorted(distinct)])
 
 
 def blame_inconsistency(guarded: GuardedMechanism, reports: Array) -> NoReturn:

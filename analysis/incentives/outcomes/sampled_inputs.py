@@ -9,15 +9,25 @@ from ....agents.search import moves
 from ....core.arrays import Array, IntArray
 from ....core.rankings import all_rankings
 from ..inquiry import Inquiry
-from .table import count_profiles
+from ..report_space import count_rankings, power
 
 Rng = np.random.Generator
 
 
 def propose_profile(inquiry: Inquiry, rng: Rng) -> Array:
-    """Truthful reports. Half are independent, and half have the agents compete for chores."""
-    sample = _cost_profile if inquiry.guarded.takes_costs else _ranking_profile
-    return sample(*inquiry.size(), rng)
+    """Everybody's type. Half are independent, and half have the agents compete for chores."""
+    (n, m), items = inquiry.size(), inquiry.items()
+    if inquiry.domain is not None:
+        types, kind = inquiry.domain.sample(n, m, items, rng), int(rng.integers(10))
+        if kind >= 5 and inquiry.domain.lister is None:  # alike but for a few cells
+            return np.where(rng.random((n, m)) < (9 - kind) / 12, types, types[0])
+        return types[rng.integers(min(n, 1 + kind % 2), size=n)] if kind >= 5 else types
+    if not inquiry.guarded.takes_costs:
+        return _ranking_profile(n, m, rng)
+    sizes = _cost_profile(n, m, rng)
+    if items == "mixed":
+        return sizes * rng.choice((1, -1), size=(rng.choice((1, n)), m))
+    return sizes if items == "chores" else -sizes
 
 
 def propose_coalition(inquiry: Inquiry, rng: Rng) -> list[int]:
@@ -26,19 +36,43 @@ def propose_coalition(inquiry: Inquiry, rng: Rng) -> list[int]:
 
 
 def propose_lies(
-    inquiry: Inquiry, reports: Array, members: list[int], most: int, rng: Rng
+    inquiry: Inquiry, types: Array, members: list[int], most: int, rng: Rng
 ) -> list[Array]:
     """Up to `most` distinct joint lies, each with one row a member."""
-    lies_of = _cost_lies if inquiry.guarded.takes_costs else _ranking_lies
-    if not inquiry.guarded.takes_costs:
-        most = int(min(most, count_profiles(len(members), reports.shape[1])))
-    columns = [list(islice(lies_of(reports, agent, most, rng), 2 * most)) for agent in members]
+    if not inquiry.in_costs():
+        most = int(min(most, power(count_rankings(types.shape[1]), len(members))))
+    columns = [list(islice(_lies(inquiry, types, i, most, rng), 2 * most)) for i in members]
     joint = {}
     for rows in zip(*columns, strict=True):
         lie = np.array(rows)
-        if (lie != reports[members]).any(axis=1).all():
+        if (lie != types[members]).any(axis=1).all():
             joint.setdefault(lie.tobytes(), lie)
     return list(joint.values())[:most]
+
+
+def _lies(inquiry: Inquiry, types: Array, agent: int, most: int, rng: Rng) -> Iterator[Array]:
+    if inquiry.domain is not None:
+        return _domain_lies(inquiry, types[agent], rng)
+    if not inquiry.guarded.takes_costs:
+        return _ranking_lies(types, agent, most, rng)
+    sizes, items = _cost_lies(np.abs(types), agent, most, rng), inquiry.items()
+    if items != "mixed":
+        return sizes if items == "chores" else (-lie for lie in sizes)
+    signs, m = np.where(types[agent] < 0, -1, 1), types.shape[1]
+    return (lie * np.where(rng.random(m) < 0.5 / m, -signs, signs) for lie in sizes)
+
+
+def _domain_lies(inquiry: Inquiry, truth: Array, rng: Rng) -> Iterator[Array]:
+    assert inquiry.domain is not None
+    m = len(truth)
+    while True:
+        other, kind = inquiry.domain.sample(1, m, inquiry.items(), rng)[0], rng.random()
+        if inquiry.domain.lister is not None or kind < 0.2:
+            yield other
+        elif kind < 0.5:
+            yield moves.swapped(truth, *rng.integers(m, size=2).tolist())
+        else:
+            yield np.where(np.isin(np.arange(m), rng.integers(m, size=2)), other, truth)
 
 
 def _ranking_profile(n: int, m: int, rng: Rng) -> IntArray:

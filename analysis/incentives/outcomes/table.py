@@ -1,89 +1,57 @@
 """A mechanism's outcome on every profile, from one call each."""
 
-import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Generator, Iterable, Iterator, Sequence
+from contextlib import closing
 
 import numpy as np
 
 from ....core.arrays import Array, IntArray
-from ....core.rankings import all_rankings
-from ....mechanisms.guard.guarded import GuardedMechanism
 from ..inquiry import Inquiry
-from .bulk_calls import Answers, global_random_state
+from .asking import Asker, Batch, Reply, as_array
+from .bulk_calls import Answers, Draws
+from .layout import Layout
 
 MAX_TABLE_BYTES = 4_000_000_000
-_FIRST_BLOCK, _BLOCK = 16, 2048
+_FIRST_BLOCK, _BLOCK, _WORKERS_BLOCK = 16, 2048, 32_768
 _FIRST_PAUSE = 1024
+_BEFORE_WORKERS, _BLOCKS_A_WORKER = 256, 16
 _ASKED_AGAIN_SHARE, _ASKED_AGAIN_FEWEST = 1 / 16, 200
 _REPEATS_ON_SUSPICION = 20
 
 
-def log10_profiles(n_agents: int, n_chores: int) -> float:
-    return n_agents * math.lgamma(n_chores + 1) / math.log(10)
-
-
-def count_profiles(n_agents: int, n_chores: int) -> float:
-    """(m!)ⁿ, or infinity where no table could hold that many."""
-    if log10_profiles(n_agents, n_chores) > 18:
-        return math.inf
-    return math.factorial(n_chores) ** n_agents if n_agents else 1
-
-
-def fits_in_memory(guarded: GuardedMechanism, profiles: float) -> bool:
-    n, m = guarded.n_agents, guarded.n_chores
+def fits_in_memory(inquiry: Inquiry, profiles: float) -> bool:
+    guarded, (n, m) = inquiry.guarded, inquiry.size()
     # A lottery may have another outcome on every profile, kept in four forms.
-    outcomes = profiles if guarded.randomized else min(profiles, float(n) ** min(m, 30))
-    rankings = 0 if guarded.takes_costs else count_profiles(1, m)
-    return 8 * profiles + 16 * m * rankings + outcomes * (32 * n * m + 400) <= MAX_TABLE_BYTES
+    ways = float(2 if guarded.rules.restrictions else 1) * n
+    outcomes = profiles if guarded.randomized else min(profiles, ways ** min(m, 30))
+    reports = 40 * m * inquiry.count_reports()
+    return 8 * profiles + reports + outcomes * (32 * n * m + 400) <= MAX_TABLE_BYTES
 
 
 def has_full_table(inquiry: Inquiry) -> bool:
-    profiles = count_profiles(*inquiry.size())
-    return profiles <= inquiry.table_steps() and fits_in_memory(inquiry.guarded, profiles)
+    profiles = inquiry.count_profiles()
+    affordable = profiles * inquiry.guarded.branches <= inquiry.table_steps()
+    return affordable and fits_in_memory(inquiry, profiles)
 
 
-def choices_around(guarded: GuardedMechanism, agent: int, reports: Array) -> list[Array]:
-    """These reports for `agent`, and every ranking for the others."""
-    agents = range(guarded.n_agents)
-    return [reports if i == agent else all_rankings(guarded.n_chores) for i in agents]
+def choices_around(inquiry: Inquiry, agent: int | None = None, *hers: Array) -> list[Array]:
+    """These reports for `agent`, and every report for the others."""
+    agents = range(inquiry.guarded.n_agents)
+    return [np.array(hers) if i == agent else inquiry.space().rows for i in agents]
 
 
-class Table:
-    """Outcomes for every way to give each agent one of her `choices` of report.
-
-    A profile's *place* counts in mixed radix, with the last agent as the fastest digit.
-    """
+class Table(Layout):
+    """The `codes` of the outcomes by place; `answers` says what each code means."""
 
     def __init__(self, inquiry: Inquiry, choices: Sequence[Array]) -> None:
-        self.inquiry, self.choices = inquiry, choices
-        self.answers = Answers(inquiry.guarded)
-        self.codes = np.empty(self.count(range(len(choices))), dtype=np.int32)
+        super().__init__(choices)
+        self.inquiry = inquiry
+        kind = Draws if inquiry.asks_of_every_draw() else Answers
+        self._asker = Asker(inquiry.guarded, Layout(choices), kind)
+        self.answers = self._asker.answers
+        self.codes = np.empty(self.size, dtype=np.int32)
         self.filled = 0
         self._suspected = False
-
-    def count(self, agents: Iterable[int]) -> int:
-        """How many joint reports these agents have."""
-        return math.prod(len(self.choices[agent]) for agent in agents)
-
-    def digits(self, agents: Sequence[int], numbers: Array) -> IntArray:
-        """Which choice each of these agents makes, in their joint reports with these numbers."""
-        digits = np.empty((len(numbers), len(agents)), dtype=np.int64)
-        for column in reversed(range(len(agents))):
-            numbers, digits[:, column] = np.divmod(numbers, len(self.choices[agents[column]]))
-        return digits
-
-    def offsets(self, agents: Sequence[int], numbers: Array) -> IntArray:
-        """What those joint reports add to a place."""
-        sizes = [len(choices) for choices in self.choices]
-        strides = len(self.codes) // np.cumprod(sizes)
-        return self.digits(agents, numbers) @ strides[list(agents)]
-
-    def profiles(self, places: Array) -> Array:
-        digits = self.digits(range(len(self.choices)), places)
-        return np.stack([rows[digits[:, i]] for i, rows in enumerate(self.choices)], axis=1)
-
-    def profile(self, place: int) -> Array:
-        return self.profiles(np.array([place]))[0]
 
     def by_report_of(self, agent: int) -> Array:
         """The codes with one row for each of her reports, and one column for the others'."""
@@ -91,49 +59,84 @@ class Table:
         spread = self.codes.reshape(self.count(range(agent)), own, -1)
         return spread.transpose(1, 0, 2).reshape(own, -1)
 
-    def profile_with(self, agent: int, row: int, column: int) -> Array:
-        """The profile behind one entry of `by_report_of(agent)`."""
-        others = [other for other in range(len(self.choices)) if other != agent]
-        place = self.offsets([agent], np.array([row])) + self.offsets(others, np.array([column]))
-        return self.profiles(place)[0]
-
     def fill(self) -> None:
         for _ in self.filling():
             pass
         self.ask_again()
 
-    def filling(self) -> Iterator[None]:
+    def filling(self) -> Generator[None, None, None]:
         """Fill the table, and pause whenever it has grown fourfold, and at the end."""
-        pause, total = _FIRST_PAUSE, len(self.codes)
-        while self.filled < total:
-            # Small blocks first, so that a slow mechanism still meets the time limit.
-            block = min(_BLOCK, max(_FIRST_BLOCK, self.filled // 4))
-            self._fill_block(np.arange(self.filled, min(total, self.filled + block)))
-            self.inquiry.show_progress(self.filled, total)
-            if self.filled >= min(pause, total):
-                pause *= 4
-                yield
+        pause = _FIRST_PAUSE
+        for stop in (min(_BEFORE_WORKERS, self.size), self.size):
+            blocks = self._blocks(self.filled, stop)
+            with closing(self.ask(blocks, stop - self.filled)) as replies:
+                for reply in replies:
+                    self._enter(reply)
+                    if self.filled in (pause, self.size):
+                        pause *= 4
+                        yield
+
+    def ask(self, batches: Iterable[Batch], count: int) -> Generator[Reply, None, None]:
+        """The replies to `count` profiles in all: from the workers, if that is worth it."""
+        inquiry = self.inquiry
+        if self._uses_workers(count):
+            replies = self._asker.ask_on_workers(batches, inquiry.jobs, inquiry.scheduler)
+        else:
+            replies = (self._asker.ask(batch) for batch in batches)
+        with closing(replies):
+            for reply in replies:
+                yield reply
+                inquiry.spend(len(reply.codes))
 
     def ask_again(self) -> None:
         """Make sure, on a shuffled sample, that answers depend on the reports alone."""
-        count = max(_ASKED_AGAIN_FEWEST, int(self.filled * _ASKED_AGAIN_SHARE))
-        rng = np.random.default_rng(self.inquiry.seed)
-        places = rng.choice(self.filled, min(count, self.filled), replace=False)
-        for start in range(0, len(places), _BLOCK):
-            self._confirm(places[start : start + _BLOCK])
+        samples = self.samples(np.random.default_rng(self.inquiry.seed))
+        with closing(self.ask(map(Batch, samples), sum(map(len, samples)))) as replies:
+            for reply in replies:
+                self._confirm(reply)
 
-    def _fill_block(self, places: Array) -> None:
-        before = global_random_state()
-        self.codes[places] = self.answers.codes(self.profiles(places))
-        self.filled += len(places)
-        self.inquiry.profiles += len(places)
-        self.inquiry.spend(len(places))
+    def samples(self, rng: np.random.Generator) -> list[IntArray]:
+        """A part of the filled places, in batches."""
+        count = max(_ASKED_AGAIN_FEWEST, int(self.filled * _ASKED_AGAIN_SHARE))
+        places = rng.choice(self.filled, min(count, self.filled), replace=False)
+        return np.array_split(places, -(-len(places) // self._largest_block(len(places))))
+
+    def _uses_workers(self, count: int) -> bool:
+        has_workers = self.inquiry.jobs > 1 or self.inquiry.scheduler is not None
+        return has_workers and count > _BEFORE_WORKERS
+
+    def _largest_block(self, count: int) -> int:
+        inquiry, largest = self.inquiry, _BLOCK
+        if self._uses_workers(count):
+            largest = _WORKERS_BLOCK if np.isinf(inquiry.deadline) else _BLOCK
+            largest = min(largest, count // (_BLOCKS_A_WORKER * inquiry.jobs))
+        return max(_FIRST_BLOCK, largest // inquiry.guarded.branches)
+
+    def _blocks(self, start: int, stop: int) -> Iterator[Batch]:
+        """Small ones first, so that a slow mechanism still meets the time limit.
+
+        They end at each pause, so that the same lie is found with any number of workers.
+        """
+        largest, pause = self._largest_block(stop - start), _FIRST_PAUSE
+        while start < stop:
+            pause *= 4 if start >= pause else 1
+            end = min(stop, pause, start + min(largest, max(_FIRST_BLOCK, start // 4)))
+            yield Batch(range(start, end))
+            start = end
+
+    def _enter(self, reply: Reply) -> None:
+        self.codes[self.filled : self.filled + len(reply.codes)] = reply.codes
+        self.filled += len(reply.codes)
+        self.inquiry.profiles += len(reply.codes)
+        self.inquiry.show_progress(self.filled, self.size)
         # A coin tossed on a single profile would slip through a sample, but it leaves a trace.
-        if not self._suspected and global_random_state() != before:
+        if reply.used_shared_luck and not self._suspected:
             self._suspected = True
             for _ in range(_REPEATS_ON_SUSPICION):
-                self._confirm(places)
+                self._confirm(self._asker.ask(reply.batch))
+                self.inquiry.spend(len(reply.codes))
 
-    def _confirm(self, places: Array) -> None:
-        self.answers.confirm(self.profiles(places), self.codes[places])
-        self.inquiry.spend(len(places))
+    def _confirm(self, again: Reply) -> None:
+        places = as_array(again.batch.places)
+        if (self.codes[places] != again.codes).any():
+            self.answers.confirm(self.profiles(places), self.codes[places], again.codes)

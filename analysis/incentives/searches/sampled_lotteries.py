@@ -10,6 +10,7 @@ import numpy as np
 
 from ....agents.search.sampling import common_draws
 from ....core.arrays import Array, FloatArray
+from ....core.owners import held_in_draws
 from ..counterexamples.claim import Claim, claim_of
 from ..counterexamples.counterexample import Counterexample
 from ..counterexamples.found_lie import Lie, costs_behind, with_rows
@@ -60,7 +61,7 @@ def _race(inquiry: Inquiry, reports: Array, members: list[int], rng: Rng) -> _En
     inquiry.lies += len(proposed)
     no_draws = np.empty((len(members), 0, reports.shape[1]))
     field = [_Entry(Lie(reports, with_rows(reports, members, rows)), no_draws) for rows in proposed]
-    promise = partial(_promise, inquiry.guarded.takes_costs)
+    promise = partial(_promise, inquiry)
     for entrants, count, bar in _ROUNDS:
         compare = _comparison(inquiry, reports, members, count, rng)
         field = [_Entry(lie, np.hstack((shed, compare(lie)))) for lie, shed in field[:entrants]]
@@ -72,18 +73,18 @@ def _race(inquiry: Inquiry, reports: Array, members: list[int], rng: Rng) -> _En
 
 def _simplified(inquiry: Inquiry, winner: _Entry, rng: Rng) -> _Entry:
     """A lie nearer to the truth that looks about as good. This must come before the test."""
-    takes_costs, liars = inquiry.guarded.takes_costs, winner.lie.liars
+    in_costs, liars = inquiry.in_costs(), winner.lie.liars
     compare = _comparison(inquiry, winner.lie.truthful, liars, _ROUNDS[-1][1], rng)
-    bar = max(_ROUNDS[-1][2], 0.7 * _promise(takes_costs, winner))
+    bar = max(_ROUNDS[-1][2], 0.7 * _promise(inquiry, winner))
     left = min(_MOST_SIMPLIFICATIONS, inquiry.sample_steps() // (4 * _ROUNDS[-1][1]))
-    far, best = partial(distance, takes_costs=takes_costs), None
+    far, best = partial(distance, in_costs=in_costs), None
     while winner is not best:
         best = winner
-        nearby = islice(closer_lies(best.lie, takes_costs), inquiry.for_this_size(200))
+        nearby = islice(closer_lies(inquiry, best.lie), inquiry.for_this_size(200))
         for lie in (lie for lie in nearby if lie.liars == liars and far(lie) < far(best.lie)):
             if (left := left - 1) < 0:
                 break
-            if _promise(takes_costs, entry := _Entry(lie, compare(lie))) >= bar:
+            if _promise(inquiry, entry := _Entry(lie, compare(lie))) >= bar:
                 winner = entry
                 break
     return winner
@@ -95,55 +96,58 @@ def _comparison(
     """A function that gives what a lie sheds, on one new set of common draws."""
     seed = int(rng.integers(2**63))
 
-    def bundles(reports: Array) -> FloatArray:
-        draws = common_draws(inquiry.guarded, reports, seed, count)
+    def bundles(types: Array) -> FloatArray:
+        draws = common_draws(inquiry.guarded, inquiry.reports_of(types), seed, count)
         inquiry.spend(count)
-        return (draws == np.array(members)[:, None, None]).astype(np.float64)
+        return np.array([held_in_draws(draws, agent) for agent in members], dtype=np.float64)
 
     honest = bundles(truthful)
     return lambda lie: honest - bundles(lie.lying)
 
 
-def _promise(takes_costs: bool, entry: _Entry) -> float:
+def _promise(inquiry: Inquiry, entry: _Entry) -> float:
     truths = entry.lie.truthful[entry.lie.liars]
-    return min(_z_score(takes_costs, *pair) for pair in zip(truths, entry.shed, strict=True))
+    return min(_z_score(inquiry, *pair) for pair in zip(truths, entry.shed, strict=True))
 
 
-def _z_score(takes_costs: bool, truth: Array, shed: FloatArray) -> float:
+def _z_score(inquiry: Inquiry, truth: Array, shed: FloatArray) -> float:
     """Of her gain, under the costs that suit the lie best. It only steers the search."""
-    gains = shed @ truth[:, None] / max(1, truth.max()) if takes_costs else loads(shed, truth)
+    if inquiry.in_costs():
+        gains = shed @ truth[:, None] / (np.abs(truth).max() or 1)
+    else:
+        gains = loads(shed, truth, inquiry.items())
     return float((gains.sum(axis=0) / np.sqrt((gains**2).sum(axis=0) + 0.1)).max())
 
 
 def _claim(inquiry: Inquiry, lie: Lie, shed: FloatArray, rng: Rng) -> Claim | None:
     """The lie with costs and a number of draws, all fixed before the test; None if hopeless."""
-    takes_costs = inquiry.guarded.takes_costs
-    costs, slowest = costs_behind(takes_costs, lie.truthful), math.inf
+    costs, slowest = costs_behind(inquiry, lie.truthful), math.inf
     for agent, hers in zip(lie.liars, shed, strict=True):
-        if not takes_costs:
-            costs[agent] = _telling_costs(lie.truthful[agent], hers)
+        if not inquiry.in_costs():
+            costs[agent] = _telling_costs(lie.truthful[agent], hers, inquiry.items())
         slowest = min(slowest, _evidence_a_draw(costs[agent], hers))
     level, most = inquiry.error_level / MOST_TESTS, inquiry.sample_steps() // 5
     needed = math.log(10 / level)
     if slowest * most < needed / 2:
         return None
     draws, seed = min(most, math.ceil(_SAFETY * needed / slowest)), int(rng.integers(2**31))
-    return claim_of(lie, costs, inquiry.property, seed=seed, draws=draws, error_level=level)
+    return claim_of(inquiry, lie, costs, seed=seed, draws=draws, error_level=level)
 
 
-def _telling_costs(ranking: Array, shed: FloatArray) -> Array:
+def _telling_costs(ranking: Array, shed: FloatArray, items: str) -> Array:
     """The smallest costs under which the gain shows nearly as fast as under any."""
     m = len(ranking)
-    tallest = int((loads(shed.mean(axis=0), ranking) / np.arange(1, m + 1)).argmax())
+    saved, sizes = loads(np.array([shed.mean(axis=0), np.ones(m)]), ranking, items)
+    tallest = np.arange(len(saved)) == (saved / np.abs(sizes)).argmax()
     heights = (*_STEP_HEIGHTS, m * m)
-    options = [costs_from_steps(ranking, 1 + h * (np.arange(m) == tallest)) for h in heights]
+    options = [costs_from_steps(ranking, 1 + h * tallest, items) for h in heights]
     speeds = [_evidence_a_draw(costs, shed) for costs in options]
     return next(c for c, speed in zip(options, speeds, strict=True) if speed >= 0.6 * max(speeds))
 
 
 def _evidence_a_draw(costs: Array, shed: FloatArray) -> float:
     """About how fast the logarithm of the p-value would fall."""
-    gains = shed @ costs / max(1, costs.sum())
+    gains = shed @ costs / (np.abs(costs).sum() or 1)
     mean, square = gains.mean(), (gains**2).mean()
     if mean <= 0:
         return 0.0

@@ -4,11 +4,13 @@ import math
 from collections.abc import Iterable, Sequence
 
 from ....core.display import counted
+from ....core.vocabulary import vocabulary
 from ..counterexamples.counterexample import Counterexample
 from ..counterexamples.wording import size_in_words
 from ..inquiry import Inquiry
-from ..outcomes.table import count_profiles
-from ..properties import GROUP, NON_OBVIOUS
+from ..properties import FAIRNESS, FOR_COALITIONS, SYMMETRIES, in_words
+from .assumptions import assumptions, domain_in_words
+from .hints import hints
 from .one_size import Finding
 from .open_sizes import Plan
 from .result import CheckResult, Size, Verdict
@@ -21,16 +23,22 @@ def summarize(plan: Plan, findings: Sequence[Finding], error_level: float) -> Ch
     proved = [finding for finding in findings if finding.proved]
     unproved = [finding for finding in findings if not finding.proved]
     verdict: Verdict
-    bound = None
+    bound, decisive, planned = None, findings, findings[: len(plan.to_prove)]
+    has_its_proofs = len(planned) == len(plan.to_prove) and all(f.proved for f in planned)
     if example is not None:
         verdict, lines = "violated", _violated(example, findings, error_level)
-    elif plan.can_hold and proved and len(proved) == len(plan.to_prove):
-        verdict, lines = "holds", _holds(proved, unproved)
+        decisive = findings[-1:]
+    elif proved and has_its_proofs and (plan.can_hold or not unproved):
+        verdict, lines, decisive = "holds", _holds(proved, unproved), proved
     else:
         bound = max(filter(None, (_rate_bound(f.inquiry) for f in unproved)), default=None)
         verdict, lines = "undecided", _undecided(proved, unproved, bound, error_level)
     if plan.refused:
-        lines.append(f"Its settings rule out {_sizes(plan.refused)}.")
+        rules = first.guarded.rules
+        cause = "settings" if rules.summary() in ("chores", "goods") else "settings or the rules"
+        lines.append(f"Its {cause} rule out {_sizes(plan.refused)}.")
+    rests_on = assumptions(findings, decisive)
+    lines += ["What this rests on:", *(f"- {sentence}" for sentence in rests_on)]
     return CheckResult(
         verdict=verdict,
         counterexample=example,
@@ -46,6 +54,8 @@ def summarize(plan: Plan, findings: Sequence[Finding], error_level: float) -> Ch
         error_level=error_level,
         seed=first.seed,
         explanation="\n".join(lines),
+        assumptions=rests_on,
+        items=first.items(),
     )
 
 
@@ -57,7 +67,8 @@ def _rate_bound(inquiry: Inquiry) -> float | None:
 def _violated(example: Counterexample, findings: Sequence[Finding], level: float) -> list[str]:
     inquiry = findings[-1].inquiry
     fault = "obviously manipulable" if example.case else f"not {_quality(inquiry, sized=False)}"
-    lines = [f"{inquiry.guarded.name} is {fault} with {size_in_words(*inquiry.size())}."]
+    lines = [f"{inquiry.guarded.name} is {fault} {_where(findings[-1:])}."]
+    lines += hints(inquiry, example)
     if example.basis == "sampled":
         lines.append(
             "This rests on sampling: the whole check accuses a sound lottery "
@@ -72,15 +83,19 @@ def _violated(example: Counterexample, findings: Sequence[Finding], level: float
 
 def _holds(proved: Sequence[Finding], sampled: Sequence[Finding]) -> list[str]:
     inquiry = max((finding.inquiry for finding in proved), key=lambda i: i.coalition_size)
-    fewer = any(f.inquiry.profiles < count_profiles(*f.inquiry.size()) for f in proved)
-    symmetry = " and the symmetry between chores" if fewer else ""
     lines = [
-        f"{inquiry.guarded.name} is {_quality(inquiry)} {_where(proved)}, for all additive costs.",
-        f"The proof covers every profile and every lie, from {_total(proved, 'profiles'):,} "
-        f"outcomes{symmetry}. It says nothing of other sizes.",
+        f"{inquiry.guarded.name} is {_quality(inquiry)} {_where(proved)}, "
+        f"for {domain_in_words(inquiry)}.",
+        *dict.fromkeys(finding.argument for finding in proved if finding.argument),
     ]
-    if inquiry.guarded.has_probabilities:
-        lines.append("It rests on the stated probabilities, which sampled draws agreed with.")
+    if tabulated := [finding for finding in proved if not finding.argument]:
+        fewer = any(f.inquiry.profiles < f.inquiry.count_profiles() for f in tabulated)
+        where = f" at {_sizes(_sizes_of(tabulated))}" * (len(tabulated) < len(proved))
+        lines.append(
+            f"The proof{where} covers every profile{' and every lie' * _is_about_lies(inquiry)}, "
+            f"from {_total(tabulated, 'profiles'):,} outcomes{' and symmetry' * fewer}."
+        )
+    lines[-1] += " It says nothing of other sizes."
     return lines + _sampled_in_vain(sampled)
 
 
@@ -93,8 +108,8 @@ def _undecided(
         *dict.fromkeys(remark for finding in unproved for remark in finding.remarks),
     ]
     if profiles := _total(unproved, "profiles"):
-        lies = counted(_total(unproved, "lies"), "lie")
-        lines.append(f"No violation was found in {counted(profiles, 'profile')} and {lies}.")
+        lies = f" and {counted(_total(unproved, 'lies'), 'lie')}" * _is_about_lies(inquiry)
+        lines.append(f"No violation was found in {counted(profiles, 'profile')}{lies}.")
     if bound is not None:
         lines.append(
             f"With {100 * (1 - level):.10g}% confidence, from "
@@ -112,19 +127,25 @@ def _sampled_in_vain(findings: Sequence[Finding]) -> list[str]:
 
 
 def _quality(inquiry: Inquiry, sized: bool = True) -> str:
-    words = "not obviously manipulable" if inquiry.property == NON_OBVIOUS else inquiry.property
-    if inquiry.guarded.randomized and not inquiry.fixes_the_draw():
+    words = in_words(inquiry.property)
+    if inquiry.in_expectation():
         words += " in expectation"
-    if inquiry.property == GROUP and sized:
+    elif inquiry.guarded.randomized and inquiry.property in FAIRNESS:
+        words += " on every draw"
+    if inquiry.property in FOR_COALITIONS and sized:
         words += f" against coalitions of up to {inquiry.coalition_size}"
     return words
 
 
+def _is_about_lies(inquiry: Inquiry) -> bool:
+    return inquiry.property not in (*SYMMETRIES, *FAIRNESS)
+
+
 def _where(findings: Sequence[Finding]) -> str:
-    sizes = _sizes_of(findings)
+    sizes, items = _sizes_of(findings), findings[0].inquiry.items()
     if len(sizes) == 1:
-        return f"with {size_in_words(*sizes[0])}"
-    return f"at {_sizes(sizes)} (agents × chores)"
+        return f"with {size_in_words(*sizes[0], items)}"
+    return f"at {_sizes(sizes)} (agents × {vocabulary(items).item}s)"
 
 
 def _sizes_of(findings: Iterable[Finding]) -> list[Size]:

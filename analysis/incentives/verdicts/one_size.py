@@ -1,143 +1,200 @@
-"""Checking one size, with the strongest search that the mechanism and the budget allow."""
+"""Checking one size, with the strongest route that the mechanism and the budget allow."""
 
-import math
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from ....core.seeds import derive_seed
+from ....mechanisms.guard.branches import NotEnumerable
+from ..counterexamples.claim import Claim
 from ..counterexamples.counterexample import Counterexample
 from ..counterexamples.found_lie import Lie
 from ..counterexamples.recompute import recompute
-from ..counterexamples.shrink import shrink
+from ..counterexamples.shrink import as_it_is, shrink
 from ..inquiry import Inquiry, OutOfBudget
 from ..outcomes.bulk_calls import blame_inconsistency
-from ..outcomes.probability_audit import audit_probabilities, probe_repeatability
+from ..outcomes.enumeration import give_up_listing
+from ..outcomes.probability_audit import audit_outcomes, audit_probabilities, probe_repeatability
 from ..outcomes.sampled_inputs import Rng
-from ..outcomes.table import count_profiles, has_full_table, log10_profiles
-from ..properties import NON_OBVIOUS
-from ..searches.cost_grid import highest_grid_cost, search_grid
-from ..searches.exhaustive import exhaustive_steps, search_exhaustively
+from ..outcomes.symmetric_tables import shape_of
+from ..outcomes.table import has_full_table
+from ..properties import FAIRNESS, NON_BOSSY, NON_OBVIOUS, SYMMETRIES, WEAK
+from ..searches.by_parts import lifted, proof_from_parts, questions_for_parts
+from ..searches.by_structure import by_picking_order, by_position_weights
+from ..searches.cost_grid import grid_in_words, on_a_grid
+from ..searches.exhaustive import search_exhaustively
 from ..searches.obvious_lies import search_all_reports, search_some_reports
+from ..searches.renamings import audit_symmetries, search_renamings
 from ..searches.sampled_lotteries import search_lottery
 from ..searches.sampled_profiles import search_samples
+from ..searches.unfair_bundles import search_unfairness
+from .reach import proof_steps, table_steps, too_many_profiles, why_no_table
 
-_MOST_SAMPLED_CELLS = 1_000_000
+Notify = Callable[[str], None] | None
 
 
 @dataclass
 class Finding:
     inquiry: Inquiry
     proved: bool = False
+    argument: str | None = None
+    """The proof, if it comes from the mechanism's structure and not from a table."""
+    parts: list["Finding"] = field(default_factory=list)
+    """Those on which such a proof rests."""
     counterexample: Counterexample | None = None
+    lie: Lie | None = None
+    """As it was found, if the counterexample is a lie."""
     remarks: list[str] = field(default_factory=list)
 
 
-def proof_steps(inquiry: Inquiry) -> float:
-    """The steps that a proof takes at this size; infinite where there can be none."""
-    if _why_no_size_is_provable(inquiry):
-        return math.inf
-    if inquiry.property == NON_OBVIOUS and has_full_table(inquiry):
-        return count_profiles(*inquiry.size())
-    return exhaustive_steps(inquiry)
+def check_one_size(inquiry: Inquiry, may_tabulate: bool, notify: Notify = None) -> Finding:
+    try:
+        return _attempt(inquiry, may_tabulate, notify)
+    except NotEnumerable as reason:
+        give_up_listing(inquiry, reason)
+        return _attempt(inquiry, False, notify)
 
 
-def check_one_size(inquiry: Inquiry, prove: bool, notify: Callable[[str], None] | None) -> Finding:
+def _attempt(inquiry: Inquiry, may_tabulate: bool, notify: Notify) -> Finding:
     finding = Finding(inquiry)
     rng = np.random.default_rng(derive_seed(inquiry.seed, "check", *inquiry.size()))
-    if not prove:
-        finding.remarks.append(_why_no_size_is_provable(inquiry) or _why_out_of_reach(inquiry))
-        if notify:
-            notify(finding.remarks[0])
+    tabulate = may_tabulate and table_steps(inquiry) <= inquiry.table_steps()
     try:
-        if math.prod(inquiry.size()) > _MOST_SAMPLED_CELLS:
+        _audit_what_is_assumed(inquiry)
+        if _settled_by_structure(finding, tabulate, may_tabulate, rng):
+            return finding
+        if not tabulate:
+            finding.remarks.append(why_no_table(inquiry))
+            if notify:
+                notify(finding.remarks[-1])
+        if inquiry.is_too_large_to_sample():
             raise OutOfBudget("Nothing was searched: the size is too large even for sampling.")
-        if inquiry.guarded.randomized or not prove:  # a table tests this on its own
+        if inquiry.guarded.randomized or not tabulate:  # a table tests this on its own
             probe_repeatability(inquiry, rng)
-        search = _search_cases if inquiry.property == NON_OBVIOUS else _search_lies
-        complete = search(finding, prove, rng)
+        complete = _search(finding, tabulate, rng)
+        if not complete and finding.counterexample is None:
+            _search_a_grid(finding, rng)
         if finding.counterexample is None:
-            if inquiry.guarded.has_probabilities and not inquiry.fixes_the_draw():
-                audit_probabilities(inquiry, rng)
+            _audit(inquiry, complete, rng)
             finding.proved = complete
     except OutOfBudget as reason:
         finding.remarks.append(str(reason))
     return finding
 
 
-def _search_lies(finding: Finding, prove: bool, rng: Rng) -> bool:
-    """Sets the counterexample if it finds one, and says whether it looked everywhere."""
+def _settled_by_structure(finding: Finding, tabulate: bool, may_tabulate: bool, rng: Rng) -> bool:
     inquiry = finding.inquiry
+    argument = by_picking_order(inquiry)
+    if inquiry.guarded.position_weights is not None and not tabulate:  # a table trusts less
+        argument = by_position_weights(inquiry, rng)
+    proof, lies = argument
+    if parts := questions_for_parts(inquiry):
+        proof, lies = _from_parts(finding, parts, may_tabulate)
+    for lie in lies:
+        if claim := as_it_is(inquiry, lie):
+            finding.lie, finding.counterexample = lie, _replayed(claim, inquiry)
+            return True
+    finding.proved, finding.argument = proof is not None, proof
+    return finding.proved
+
+
+def _from_parts(
+    finding: Finding, parts: list[Inquiry], may_tabulate: bool
+) -> tuple[str | None, Iterable[Lie]]:
+    whole = finding.inquiry
+    left = whole.table_steps() * (1 if may_tabulate else whole.share)
+    findings: dict[int, Finding] = {}
+    for index, part in enumerate(parts):
+        steps = 0 if part.guarded.position_weights is not None else proof_steps(part)
+        if steps <= left:
+            findings[index] = check_one_size(part, table_steps(part) <= left)
+            left -= min(left, part.calls)
+    lies = (lifted(whole, i, f.inquiry, f.lie) for i, f in findings.items() if f.lie is not None)
+    if sum(of_part.proved for of_part in findings.values()) < len(parts):
+        return None, filter(None, lies)
+    if proof := proof_from_parts(whole):
+        whole.profiles += sum(part.profiles for part in parts)
+        finding.parts = list(findings.values())
+    return proof, ()
+
+
+def _search(finding: Finding, tabulate: bool, rng: Rng) -> bool:
+    """Sets the counterexample if it finds one, and says whether it looked everywhere."""
+    inquiry, claim = finding.inquiry, None
+    asked = inquiry.property
     if inquiry.estimates():
+        if asked in (WEAK, NON_OBVIOUS, NON_BOSSY, *SYMMETRIES):
+            raise OutOfBudget("Nothing was searched: this property compares exact chances.")
         finding.counterexample = search_lottery(inquiry, rng)
         return False
-    lie = search_exhaustively(inquiry) if prove else search_samples(inquiry, rng)
-    has_grid = inquiry.guarded.takes_costs and not inquiry.fixes_the_draw()
-    if not lie and has_grid and (highest := highest_grid_cost(inquiry)):
-        lie = search_grid(inquiry, highest)
-        n, m = inquiry.size()
-        finding.remarks.append(
-            f"At {n}×{m}, no single agent gains if true and reported costs are all whole numbers "
-            f"from 0 to {highest}."
-        )
-    if lie:
-        finding.counterexample = _replayed(inquiry, lie)
-    return prove
+    if asked in SYMMETRIES:
+        claim = search_renamings(inquiry, tabulate, rng)
+    elif asked in FAIRNESS:
+        claim = search_unfairness(inquiry, tabulate, rng)
+    elif asked == NON_OBVIOUS:
+        claim, tabulate = _search_cases(finding, tabulate, rng)
+    elif lie := (search_exhaustively(inquiry) if tabulate else search_samples(inquiry, rng)):
+        finding.lie, claim = lie, shrink(inquiry, lie)
+        if claim is None:
+            blame_inconsistency(inquiry.guarded, inquiry.reports_of(lie.lying))
+    if claim:
+        finding.counterexample = _replayed(claim, inquiry)
+    return tabulate
 
 
-def _search_cases(finding: Finding, prove: bool, rng: Rng) -> bool:
-    """The same for obvious manipulations."""
+def _search_cases(finding: Finding, tabulate: bool, rng: Rng) -> tuple[Claim | None, bool]:
+    """An obvious manipulation, and whether the search was complete."""
     inquiry = finding.inquiry
-    if _why_no_size_is_provable(inquiry):
+    if inquiry.guarded.takes_costs and inquiry.domain is None:
         raise OutOfBudget("Nothing was searched: its best and worst cases cannot be computed.")
-    complete = prove and has_full_table(inquiry)
-    if prove and not complete:
+    if tabulate and has_full_table(inquiry):
+        return search_all_reports(inquiry), True
+    if tabulate:
         # Symmetry may still show that no lie ever helps, and then none is obvious.
         if not search_exhaustively(inquiry):
-            return True
+            return None, True
         inquiry.profiles = inquiry.lies = 0
-        finding.remarks.append(_too_many_profiles(inquiry))
-    claim = search_all_reports(inquiry) if complete else search_some_reports(inquiry, rng)
-    if claim:
-        finding.counterexample = _confirmed(recompute(claim, inquiry.guarded), inquiry)
-    return complete
+        finding.remarks.append(too_many_profiles(inquiry))
+    return search_some_reports(inquiry, rng), False
 
 
-def _replayed(inquiry: Inquiry, lie: Lie) -> Counterexample:
-    claim = shrink(inquiry, lie)
-    if claim is None:
-        blame_inconsistency(inquiry.guarded, lie.lying)
-    return _confirmed(recompute(claim, inquiry.guarded), inquiry)
+def _search_a_grid(finding: Finding, rng: Rng) -> None:
+    """A mechanism that takes costs may be at fault on a few whole costs that no sample met."""
+    inquiry = finding.inquiry
+    if inquiry.estimates() or inquiry.fixes_the_draw() or not (grid := on_a_grid(inquiry)):
+        return
+    found = Finding(grid)
+    _search(found, True, rng)
+    inquiry.profiles, inquiry.lies = grid.profiles, grid.lies
+    if (example := found.counterexample) is None:
+        finding.remarks.append(grid_in_words(grid))
+    else:
+        finding.counterexample = replace(example, domain=None)
 
 
-def _confirmed(example: Counterexample, inquiry: Inquiry) -> Counterexample:
-    """An exact search saw this lie pay, so only a changed answer can make the replay fail."""
+def _audit_what_is_assumed(inquiry: Inquiry) -> None:
+    """The caller's assumptions are tested whether or not they come to be used."""
+    if not (
+        inquiry.is_too_large_to_sample() or inquiry.estimates() or inquiry.asks_of_every_draw()
+    ):
+        audit_symmetries(inquiry, [kind for kind in inquiry.assumed if kind != inquiry.property])
+
+
+def _audit(inquiry: Inquiry, complete: bool, rng: Rng) -> None:
+    """Test what the search took on trust."""
+    if inquiry.in_expectation() and not inquiry.estimates():
+        audit_probabilities(inquiry, rng)
+    elif inquiry.asks_of_every_draw() and not inquiry.fixes_the_draw():
+        audit_outcomes(inquiry, rng)
+    if complete and not (inquiry.property == NON_OBVIOUS and has_full_table(inquiry)):
+        used = shape_of(inquiry).symmetries
+        audit_symmetries(inquiry, [kind for kind in used if kind not in inquiry.assumed])
+
+
+def _replayed(claim: Claim, inquiry: Inquiry) -> Counterexample:
+    """An exact search saw this claim stand, so only a changed answer can make the replay fail."""
+    example = recompute(claim, inquiry.guarded)
     if not example.confirmed:
         blame_inconsistency(inquiry.guarded, example.reports)
     return example
-
-
-def _why_no_size_is_provable(inquiry: Inquiry) -> str | None:
-    if inquiry.guarded.takes_costs:
-        return "It takes costs, which no search can exhaust, so there can be no proof."
-    if inquiry.fixes_the_draw():
-        return "The draws of a lottery can only be sampled, so there can be no proof."
-    if inquiry.estimates():
-        return "It is a lottery without exact probabilities, so there can be no proof."
-    return None
-
-
-def _why_out_of_reach(inquiry: Inquiry) -> str:
-    steps = proof_steps(inquiry)
-    if math.isinf(steps):
-        return _too_many_profiles(inquiry)
-    n, m = inquiry.size()
-    return f"{n}×{m} is beyond exhaustive reach on this budget: a proof takes {steps:,} steps."
-
-
-def _too_many_profiles(inquiry: Inquiry) -> str:
-    n, m = inquiry.size()
-    exact = count_profiles(n, m)
-    count = f"{exact:,}" if exact < 10**15 else f"over 10^{int(log10_profiles(n, m))}"
-    return f"{n}×{m} is beyond exhaustive reach: it has {count} profiles."

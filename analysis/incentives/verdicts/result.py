@@ -35,6 +35,9 @@ class CheckResult:
     error_level: float
     seed: int
     explanation: str
+    assumptions: list[str]
+    """What the verdict rests on, in sentences. The explanation ends with them."""
+    items: str
 
     def to_dict(self) -> dict[str, Any]:
         """What `chorelab check --json` prints."""

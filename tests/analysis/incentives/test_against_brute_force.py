@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from brute_force import play_order, true_ranking
 
-from chorelab.analysis.incentives.searches.obvious_lies import Games
+from chorelab.analysis.incentives.games import Games
 from chorelab.mechanisms import Mechanism, PickingSequence
 from chorelab.sim import check
 

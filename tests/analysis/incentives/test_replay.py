@@ -47,6 +47,7 @@ def test_the_group_lie_against_random_decline(tmp_path):
         tmp_path,
         mechanism="random-decline",
         property="group-strategyproof",
+        rules=None,
         agents=["Ann", "Bo"],
         chores=list("abcd"),
         costs=[[10, 9, 8, 0], [10, 9, 0, 8]],
@@ -89,8 +90,8 @@ def test_a_function_with_a_built_in_name_is_not_rebuilt_as_ours(tmp_path):
 @pytest.mark.parametrize(
     ("changes", "words"),
     [
-        ({"format_version": 2}, "upgrade"),
-        ({"format": "chorelab-check", "format_version": 2}, "upgrade"),
+        ({"format_version": 3}, "upgrade"),
+        ({"format": "chorelab-check", "format_version": 3}, "upgrade"),
         ({"format": "other"}, "not a saved counterexample"),
         ({"mechanism": "os:system"}, "never names code"),
         ({"settings": {"k": 1}}, "no parameter"),

@@ -8,7 +8,7 @@ import pytest
 import suspects
 from brute_force import paid, true_ranking
 
-from chorelab import mechanism
+from chorelab import Rules, mechanism
 from chorelab.core import InputError, MechanismError
 from chorelab.mechanisms import Mechanism, PickingSequence, RandomDecline, get_mechanism
 from chorelab.sim import assert_strategyproof, check, manipulable_shares
@@ -131,7 +131,7 @@ def test_sound_mechanisms_hold(mechanism, size):
     assert check(mechanism, *size).verdict == "holds"
 
 
-@pytest.mark.parametrize("mechanism", [suspects.in_runs, "consecutive-pick", "random-decline"])
+@pytest.mark.parametrize("mechanism", [suspects.in_runs, suspects.RandomDictator])
 def test_beyond_reach_a_sound_mechanism_is_undecided(mechanism):
     heard = []
     result = check(mechanism, 4, 12, steps=1000, error_level=0.05, notify=heard.append)
@@ -190,7 +190,7 @@ def test_sizes_that_the_settings_rule_out_are_skipped():
 
 
 def test_a_large_counterexample_is_shrunk():
-    example = check("round-robin", 4, 20).counterexample
+    example = check(suspects.round_robin, 4, 20).counterexample
     ((agent, lie),) = example.misreports.items()
     assert (example.reports[agent] != lie).sum() == 2
     assert example.costs.max() <= 40
@@ -288,7 +288,7 @@ def test_probabilities_that_the_draws_contradict_never_hold():
 def test_only_holds_is_true():
     assert check("srr", 2, 3)
     assert not check("srr", 2, 4)
-    assert not check("consecutive-pick", 4, 12, steps=100)
+    assert not check(suspects.in_runs, 4, 12, steps=100)
 
 
 def test_assert_strategyproof():
@@ -301,7 +301,7 @@ def test_assert_strategyproof():
 
 
 def test_results_follow_the_seed_and_can_be_pickled():
-    first, again, other = (check("round-robin", 3, 9, seed=seed) for seed in (1, 1, 2))
+    first, again, other = (check(suspects.round_robin, 3, 9, seed=seed) for seed in (1, 1, 2))
     assert pickle.loads(pickle.dumps(first)).to_dict() == again.to_dict()
     assert first.counterexample.to_dict() != other.counterexample.to_dict()
 
@@ -317,7 +317,15 @@ def test_a_name_stays_text():
 @pytest.mark.parametrize(
     ("options", "words"),
     [
-        ({"property": "strategyprof"}, "did you mean 'strategyproof'"),
+        ({"property": "strategyprof"}, "choose from strategyproof, weakly-"),
+        ({"property": "efx"}, "'efx'; choose from .* ef1, prop1.$"),
+        ({"items": "bads"}, "chores, goods or mixed"),
+        ({"items": "goods", "rules": Rules(items="mixed")}, "give only one"),
+        ({"rules": {"copies": 2}}, "must be a Rules"),
+        ({"domain": [-1, 0]}, "does not fit chores"),
+        ({"domain": []}, "A domain is"),
+        ({"assume": "fair"}, "choose from neutral, anonymous"),
+        ({"jobs": 0}, "number of jobs"),
         ({"coalition_size": 2}, "needs the property"),
         ({"property": "group", "coalition_size": 0}, "coalition size"),
         ({"steps": 0}, "budget"),
@@ -353,4 +361,4 @@ def test_a_small_bias_on_every_profile_is_noticed():
 def test_proofs_with_more_agents_than_chores_do_not_settle_an_open_size():
     assert check("round-robin", n_agents=6).verdict == "violated"
     assert check("srr", n_agents=5).verdict == "violated"
-    assert check("consecutive-pick", n_agents=6, steps=5000).verdict == "undecided"
+    assert check(suspects.in_runs, n_agents=6, steps=5000).verdict == "undecided"

@@ -1,0 +1,151 @@
+"""A mechanism's card: every property at small sizes."""
+
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import partial
+from itertools import product
+from typing import Any
+
+from ...core.display import Tabular
+from ...core.errors import InputError
+from ...core.limits import check_size
+from ...core.rules import Rules
+from ...core.storage import versioned
+from ...core.vocabulary import vocabulary
+from ...mechanisms.contract.base import Mechanism, MechanismLike
+from ...mechanisms.contract.domain import DomainLike
+from .checking import carry_out
+from .properties import FAIRNESS, HINDSIGHT, PROPERTIES, STRATEGYPROOF, property_named
+from .question import question_from
+from .verdicts.assumptions import domain_in_words
+from .verdicts.open_sizes import open_sizes, plan_sizes, served, size_fixed_by
+from .verdicts.result import CheckResult, Size
+
+FORMAT_VERSION = 1
+SIZES = ((2, 2), (2, 3), (3, 3), (2, 4), (3, 4))
+_STEPS = 20_000
+_SAMPLED_SHARE = 0.05
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Card(Tabular):
+    """`card[property, (n, m)]` is the `CheckResult` behind each cell."""
+
+    mechanism: Mechanism
+    sizes: tuple[Size, ...]
+    results: dict[tuple[str, Size], CheckResult]
+    randomized: bool
+    scope: str
+    """The costs that the verdicts are about, in words."""
+
+    def __getitem__(self, cell: tuple[str, Size]) -> CheckResult:
+        return self.results[property_named(cell[0]), cell[1]]
+
+    @property
+    def assumptions(self) -> list[str]:
+        """All that any of its verdicts rests on."""
+        return list(dict.fromkeys(s for r in self.results.values() for s in r.assumptions))
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `chorelab card --json` prints."""
+        fields = {
+            "mechanism": self.mechanism.name,
+            "sizes": list(map(list, self.sizes)),
+            "assumptions": self.assumptions,
+            "properties": {
+                asked: [self.results[asked, size].to_dict() for size in self.sizes]
+                for asked in PROPERTIES
+            },
+        }
+        return versioned("card", FORMAT_VERSION, fields)
+
+    def _table(self) -> tuple[str, Sequence[str], Sequence[Sequence[str]]]:
+        item = vocabulary(next(iter(self.results.values())).items).item
+        header = ["property", *(f"{n}×{m}" for n, m in self.sizes), *[""] * self.randomized]
+        rows = [
+            [
+                asked,
+                *(self.results[asked, size].verdict for size in self.sizes),
+                *["on every draw" if asked in (HINDSIGHT, *FAIRNESS) else "in expectation"]
+                * self.randomized,
+            ]
+            for asked in PROPERTIES
+        ]
+        return f"{self.mechanism.name} by agents × {item}s, for {self.scope}.", header, rows
+
+
+def card(
+    mechanism: MechanismLike,
+    sizes: Iterable[tuple[int, int]] | None = None,
+    *,
+    items: str | None = None,
+    rules: Rules | None = None,
+    domain: DomainLike | None = None,
+    assume: str | Iterable[str] | None = None,
+    steps: int | None = None,
+    seed: int = 0,
+    jobs: int = 1,
+    scheduler: str | None = None,
+    progress: Callable[[int, int], None] | None = None,
+) -> Card:
+    """Check every property at each of the `sizes`, by default the small ones that it serves.
+
+    The other arguments are those of `check`. `steps` is for each proof, by default 20,000, and a
+    twentieth of it is for sampling where there is none.
+
+    >>> shown = card("round-robin", [(2, 3)])
+    >>> shown["ef1", (2, 3)].verdict, shown["strategyproof", (2, 3)].verdict
+    ('violated', 'violated')
+    """
+    question = question_from(
+        mechanism,
+        rules=rules,
+        items=items,
+        domain=domain,
+        assume=assume,
+        coalition_size=None,
+        steps=_STEPS if steps is None else steps,
+        time_limit=None,
+        error_level=0.01,
+        seed=seed,
+        jobs=jobs,
+        scheduler=scheduler,
+    )
+    first = partial(question.inquiry, STRATEGYPROOF)
+    if sizes is None:
+        n, m = size_fixed_by(question.rules, None, None)
+        small = [size for size in SIZES if n in (None, size[0]) and m in (None, size[1])]
+        inquiries = []
+        with suppress(InputError):
+            inquiries = served(first, small)[0] if small else []
+        inquiries = inquiries or served(first, open_sizes(n, m, False))[0][:3]
+    else:
+        inquiries = [first(*size) for size in _validated_sizes(sizes)]
+    shown, results = tuple(inquiry.size() for inquiry in inquiries), {}
+    for asked, size in product(PROPERTIES, shown):
+        inquiry = question.inquiry(asked, *size)
+        plan = plan_sizes([inquiry], [], chores_are_open=False)
+        inquiry.share = _SAMPLED_SHARE
+        results[asked, size] = carry_out(plan, inquiry.error_level, is_size_open=sizes is None)
+        if progress:
+            progress(len(results), len(PROPERTIES) * len(shown))
+    return Card(
+        mechanism=question.mechanism,
+        sizes=shown,
+        results=results,
+        randomized=any(inquiry.guarded.randomized for inquiry in inquiries),
+        scope=domain_in_words(inquiries[0]),
+    )
+
+
+def _validated_sizes(sizes: Any) -> list[Size]:
+    try:
+        pairs = list(dict.fromkeys((n, m) for n, m in sizes))
+    except (TypeError, ValueError):
+        pairs = []
+    if not pairs:
+        raise InputError(f"The sizes must be a list of (agents, chores) pairs, not {sizes!r}.")
+    for pair in pairs:
+        check_size(*pair)
+    return pairs

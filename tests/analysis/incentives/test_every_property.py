@@ -1,0 +1,169 @@
+"""Every property, kind of item, domain and rule on random tables, against the definitions."""
+
+from collections import Counter
+from fractions import Fraction
+from functools import cache
+from itertools import combinations, permutations, product
+
+import numpy as np
+import pytest
+from brute_force import play_order, true_ranking
+
+import chorelab as cl
+
+LIES = ["strategyproof", "weakly-strategyproof", "group", "strongly-group-strategyproof"]
+PROPERTIES = [*LIES, "nom", "non-bossy", "neutral", "anonymous", "ef1", "prop1"]
+SIZES = (1, 2, 3, 4, 7, 30, 31, 32, 100)
+ALL_COSTS = {"chores": SIZES, "goods": [-c for c in SIZES], "mixed": (-30, -29, -3, -2, -1, 1, 2, 3, 29, 30)}  # fmt: skip
+
+
+@cache
+def types_by_report(m, items, domain, takes_costs):
+    """Without a domain: distinct costs, from enough numbers to show every violation."""
+    vectors = product(domain, repeat=m) if domain else permutations(ALL_COSTS[items], m)
+    grouped = {}
+    for costs in vectors:
+        grouped.setdefault(costs if takes_costs else tuple(true_ranking(costs)), []).append(costs)
+    return {report: np.array(rows) for report, rows in grouped.items()}
+
+
+class Setting:
+    """`draws[profile]` lists equally likely tables of who gets what."""
+
+    def __init__(self, draws, types, n, weights, copies):
+        self.draws, self.types, self.n = draws, types, n
+        self.weights, self.copies = weights or [1] * n, copies
+        self.parts = {profile: sum(tables) for profile, tables in draws.items()}
+
+    def changes(self, largest):
+        for size in range(1, largest + 1):
+            for members, truth in product(combinations(range(self.n), size), self.parts):
+                for told in product(self.types, repeat=size):
+                    lie = tuple(
+                        dict(zip(members, told, strict=True)).get(i, r) for i, r in enumerate(truth)
+                    )
+                    shed = self.parts[truth] - self.parts[lie]
+                    if shed.any():
+                        yield members, shed, [self.types[truth[i]] @ shed[i] for i in members]
+
+    def fails(self, asked, takes_costs):
+        if asked in LIES:
+            breaks = {
+                LIES[1]: lambda gains: gains[0].min() >= 0 < gains[0].max(),
+                LIES[3]: lambda gains: min(map(max, gains)) >= 0 < max(map(max, gains)),
+            }.get(asked, lambda gains: min(map(max, gains)) > 0)
+            return any(breaks(gains) for *_, gains in self.changes(1 + ("group" in asked)))
+        if asked == "non-bossy":
+            return any(not shed[i].any() for (i,), shed, _ in self.changes(1))
+        if asked == "nom":
+            return any(self.is_obvious(*case) for case in product(range(self.n), *[self.types] * 2))
+        if asked in ("neutral", "anonymous"):
+            return any(self.asymmetries(asked, takes_costs))
+        cases = product(self.draws.items(), range(self.n))
+        return any(
+            self.is_unfair(asked, held, i, self.types[profile[i]])
+            for (profile, tables), i in cases
+            for held in tables
+        )
+
+    def is_obvious(self, agent, truth, lie):
+        honest, lying = (
+            np.array([b[agent] for p, b in self.parts.items() if p[agent] == r])
+            @ self.types[truth].T
+            for r in (truth, lie)
+        )
+        return (lying.min(0) < honest.min(0)).any() or (lying.max(0) < honest.max(0)).any()
+
+    def asymmetries(self, asked, takes_costs):
+        for profile, parts in self.parts.items():
+            for order in map(list, permutations(range(parts.shape[asked == "neutral"]))):
+                if asked == "anonymous":
+                    if [self.weights[i] for i in order] == self.weights:
+                        yield (self.parts[tuple(profile[i] for i in order)] != parts[order]).any()
+                    continue
+                renamed = tuple(
+                    tuple(r[j] for j in order) if takes_costs else tuple(map(order.index, r))
+                    for r in profile
+                )
+                yield renamed in self.parts and (self.parts[renamed] != parts[:, order]).any()
+
+    def is_unfair(self, asked, held, i, costs):
+        own, w = costs @ held[i], self.weights
+        worst = (costs * held[i]).max(axis=1, initial=0)
+        if asked == "prop1":
+            relief = np.maximum(worst, (-costs * (1 - held[i])).max(axis=1))
+            return ((own - relief) * sum(w) > w[i] * self.copies * costs.sum(axis=1)).any()
+        for j, theirs in enumerate(held):
+            best = (-costs * theirs).max(axis=1, initial=0)
+            envy = own * w[j] - costs @ theirs * w[i]
+            if (envy > np.maximum(worst * w[j], best * w[i])).any():
+                return True
+        return False
+
+
+def random_rule(reports, n, m, copies, takes_costs, rng):
+    """Mostly at or near the edge of some property."""
+    kind, order = rng.integers(5), rng.integers(n, size=m).tolist()
+    order = [sorted(order), order, [turn % n for turn in range(m)]][kind % 3]
+    menu = rng.integers(n, size=(rng.integers(1, 4), m))
+    table = {}
+    for profile in product(reports, repeat=n):
+        rankings = [true_ranking(row) for row in profile] if takes_costs else profile
+        owners = play_order(order, rankings) if kind < 3 else menu[rankings[0][0] % len(menu)]
+        table[profile] = np.argmin(profile, axis=0) if kind == 3 and takes_costs else owners
+    if rng.random() < 0.3:
+        table[list(table)[rng.integers(len(table))]] = rng.integers(n, size=m)
+    held = {p: np.equal(owners, np.arange(n)[:, None]).astype(int) for p, owners in table.items()}
+    return held if copies == 1 else {p: 1 - h for p, h in held.items()}
+
+
+CASES = [
+    # n, m, items, domain, takes costs, weights, copies, lottery
+    (2, 3, "chores", None, False, None, 1, False),
+    (2, 3, "goods", None, False, [2, 1], 1, False),
+    (2, 3, "mixed", None, False, None, 1, False),
+    (3, 2, "chores", None, False, None, 2, False),
+    (3, 2, "goods", None, False, None, 1, True),
+    (2, 3, "mixed", None, False, [1, 2], 1, True),
+    (2, 3, "chores", (0, 1), False, None, 1, False),
+    (2, 3, "goods", (-2, -1, 0), False, None, 1, True),
+    (3, 2, "chores", (0, 1), True, None, 1, False),
+    (2, 2, "mixed", (-1, 0.5, 2), True, None, 1, True),
+]
+
+
+@pytest.mark.parametrize("count", [2, pytest.param(6, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("case", CASES, ids=str)
+def test_verdicts_are_those_of_the_definitions(case, count, tmp_path):
+    n, m, items, domain, takes_costs, weights, copies, is_lottery = case
+    rng, seen = np.random.default_rng([CASES.index(case), count]), Counter()
+    types, rules = types_by_report(m, items, domain, takes_costs), cl.Rules(items, weights, copies)
+    for _ in range(count):
+        tables = [random_rule(types, n, m, copies, takes_costs, rng) for _ in range(1 + is_lottery)]
+        draws = {profile: [table[profile] for table in tables] for profile in tables[0]}
+
+        def look_up(reports, draws=draws):
+            found = [table.astype(bool) for table in draws[tuple(map(tuple, reports.tolist()))]]
+            return [(Fraction(1, 2), table) for table in found] if is_lottery else found[0]
+
+        mechanism = cl.mechanism(
+            look_up,
+            takes="costs" if takes_costs else "rankings",
+            returns="outcomes" if is_lottery else None,
+            understands="all",
+            domain=domain,
+        )
+        setting = Setting(draws, types, n, weights, copies)
+        for asked in PROPERTIES:
+            result = cl.check(mechanism, n, m, property=asked, rules=rules)
+            assert result.verdict == (
+                "violated" if setting.fails(asked, takes_costs) else "holds"
+            ), asked
+            seen[result.verdict] += 1
+            if example := result.counterexample:
+                example.save(tmp_path / "c.json")
+                assert cl.replay(tmp_path / "c.json", mechanism).to_dict() == example.to_dict()
+                assert example.explain() in repr(example).replace("\n", " ").replace("- ", "-")
+                sampled = cl.check(mechanism, n, m, property=asked, rules=rules, steps=7)
+                assert sampled.verdict != "holds"
+    assert seen["holds"] and seen["violated"]
