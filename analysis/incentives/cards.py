@@ -96,7 +96,7 @@ def card(
 
     >>> shown = card("round-robin", [(2, 3)])
     >>> shown["ef1", (2, 3)].verdict, shown["strategyproof", (2, 3)].verdict
-    ('violated', 'violated')
+    ('holds', 'violated')
     """
     question = question_from(
         mechanism,

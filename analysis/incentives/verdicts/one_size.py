@@ -32,6 +32,7 @@ from ..searches.unfair_bundles import search_unfairness
 from .reach import proof_steps, table_steps, too_many_profiles, why_no_table
 
 Notify = Callable[[str], None] | None
+_STEPS_AT_ONCE = 20_000
 
 
 @dataclass
@@ -89,6 +90,8 @@ def _settled_by_structure(finding: Finding, tabulate: bool, may_tabulate: bool, 
     if inquiry.guarded.position_weights is not None and not tabulate:  # a table trusts less
         argument = by_position_weights(inquiry, rng)
     proof, lies = argument
+    if tabulate and table_steps(inquiry) <= _STEPS_AT_ONCE:
+        lies = ()  # the table's lie is shrunk, and is that of the same rule as a plain function
     if parts := questions_for_parts(inquiry):
         proof, lies = _from_parts(finding, parts, may_tabulate)
     for lie in lies:

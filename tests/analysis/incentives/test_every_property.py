@@ -14,7 +14,8 @@ import chorelab as cl
 LIES = ["strategyproof", "weakly-strategyproof", "group", "strongly-group-strategyproof"]
 PROPERTIES = [*LIES, "nom", "non-bossy", "neutral", "anonymous", "ef1", "prop1"]
 SIZES = (1, 2, 3, 4, 7, 30, 31, 32, 100)
-ALL_COSTS = {"chores": SIZES, "goods": [-c for c in SIZES], "mixed": (-30, -29, -3, -2, -1, 1, 2, 3, 29, 30)}  # fmt: skip
+MIXED = (-30, -29, -3, -2, -1, 1, 2, 3, 29, 30)
+ALL_COSTS = {"chores": SIZES, "goods": [-c for c in SIZES], "mixed": MIXED}
 
 
 @cache

@@ -228,7 +228,8 @@ def test_it_says_what_was_passed_fixed_and_meant():
 
 def test_a_violation_points_to_the_other_reading():
     misread = cl.check(suspects.each_agents_chore, 3, 3)
-    assert 'holds at this size. To have it read so, add the line @chorelab.mechanism(returns="chores")' in misread.explanation  # fmt: skip
+    assert "the property holds at this size" in misread.explanation
+    assert 'add the line @chorelab.mechanism(returns="chores")' in misread.explanation
     declared = cl.mechanism(suspects.each_agents_chore, returns="chores", sizes="m=n")
     assert cl.check(declared, steps=1000).proved_sizes == ((2, 2), (3, 3))
     assert "add the line" not in cl.check("immediate-acceptance", 3, 3).explanation

@@ -38,7 +38,8 @@ def hidden(mechanism, n, m, rules=None):
         pytest.param(3, 3, cl.Rules(copies=2, capacities=[3, 2, 2]), None, marks=pytest.mark.slow),
     ],
 )
-def test_picking_orders(n, m, rules, domain):
+def test_picking_orders(n, m, rules, domain, monkeypatch):
+    monkeypatch.setattr("chorelab.analysis.incentives.verdicts.one_size._STEPS_AT_ONCE", 0)
     for order, asked in product(product(range(n), repeat=m), ARGUED):
         if order[0] == 0:
             options = {"property": asked, "rules": rules, "domain": domain}
