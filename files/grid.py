@@ -11,6 +11,7 @@ from ..core.errors import InputError
 from ..core.limits import MAX_AGENTS, MAX_CELLS, MAX_CHORES, MAX_FILE_BYTES
 from ..core.rules import Rules
 from .options import Names
+from .packed import PackedRows
 
 # A row is one string, its cells joined by this. A string for each cell takes 5 to 20 times the
 # memory, and a row in one piece can be searched at the speed of C.
@@ -52,7 +53,7 @@ class Grid:
     beside: dict[str, Any] = field(default_factory=dict)
     """What a JSON document holds beside its table, by key."""
     merged: list[Merged] = field(default_factory=list)
-    rows: list[str] = field(default_factory=list)
+    rows: "list[str] | PackedRows" = field(default_factory=list)
     lines: "array[int]" = field(default_factory=lambda: array("q"))
     first_column: int = 1
     width: int | None = None
@@ -60,6 +61,7 @@ class Grid:
 
     def fill(self, numbered_rows: Iterable[tuple[int, str]]) -> None:
         """Take the rows, and stop as soon as they are past a limit."""
+        self.rows = list(self.rows)
         cells, characters, self.width = len(self.rows) * (self.width or 1), 0, None
         for line, row in numbered_rows:
             width = row.count(SEP) + 1
@@ -72,7 +74,7 @@ class Grid:
                 self.lines.append(line)
 
     def copy(self) -> "Grid":
-        return replace(self, rows=self.rows[:], lines=self.lines[:], captions=self.captions[:])
+        return replace(self, rows=self.rows.copy(), lines=self.lines[:], captions=self.captions[:])
 
     def where(self, row: int) -> str:
         """A row's place in the file."""
@@ -80,7 +82,7 @@ class Grid:
 
     def keep_rows(self, wanted: Callable[[int], bool]) -> None:
         kept = list(filter(wanted, range(len(self.rows))))
-        self.rows = [self.rows[row] for row in kept]
+        self.rows = list(map(list(self.rows).__getitem__, kept))
         self.lines = array("q", (self.lines[row] for row in kept))
 
     def pop_row(self) -> list[str]:
@@ -92,7 +94,7 @@ class Grid:
         """Each row with only these columns, in this order. A short row gets empty cells."""
         start, width = columns[0], max(columns) + 1
         if columns == list(range(start, width)) and self.widths() == {width}:
-            return [row.split(SEP, start)[-1] for row in self.rows] if start else self.rows
+            return [row.split(SEP, start)[-1] for row in self.rows] if start else list(self.rows)
         padded = ((row + SEP * (width - row.count(SEP) - 1)).split(SEP) for row in self.rows)
         return [SEP.join([cells[column] for column in columns]) for cells in padded]
 

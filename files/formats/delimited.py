@@ -31,7 +31,7 @@ def delimited_grid(text: str, options: ReadOptions, notes: list[str]) -> Grid:
     grid = Grid("line", "decimal" if delimiter == "," else "likely")
     if delimiter == ";":
         grid.point = "doubtful"
-    start, line = take_regular_rows(text, 0, 1, delimiter, grid)
+    start, line = take_regular_rows(text, delimiter, grid)
     if start < len(text):
         grid.fill(_rows(text[start:], line, delimiter))
     return grid

@@ -6,33 +6,35 @@ import numpy as np
 
 from ...core.arrays import Array
 from ..grid import MAX_COLUMNS, MAX_GRID_CELLS, Grid
+from ..packed import PackedRows
 
 _CHUNK = 1 << 18
 _QUOTE, _RETURN, _LINE_END = b'"\r\n'
 _WIDE_SPACE = re.compile("[\x85\xa0\u1680\u2000-\u200a\u2028\u2029\u202f\u205f\u3000]")
 
 
-def take_regular_rows(
-    text: str, start: int, line: int, delimiter: str, grid: Grid
-) -> tuple[int, int]:
-    """Add the rows from `start` on, as far as they are regular. Gives the place and line after."""
+def take_regular_rows(text: str, delimiter: str, grid: Grid) -> tuple[int, int]:
+    """Start the grid with the rows that are regular. Gives the place and the line after them."""
+    blocks: list[tuple[bytes, int]] = []
+    start, line = 0, 1
     while start < len(text) and delimiter.isascii() and delimiter != " ":
         end = text.find("\n", start + _CHUNK, start + 2 * _CHUNK) + 1 or len(text)
         split = _split(text[start:end], ord(delimiter)) if end - start <= 2 * _CHUNK else None
         if split is None:
             break
-        rows, width = split
-        if width > MAX_COLUMNS or width * (len(grid.rows) + len(rows)) > MAX_GRID_CELLS:
+        block, count, width = split
+        if width > MAX_COLUMNS or width * (line + count) > MAX_GRID_CELLS:
             break
-        grid.width = width if not grid.rows or grid.width == width else None
-        grid.rows += rows
-        grid.lines.frombytes(np.arange(line, line + len(rows), dtype=np.int64).tobytes())
-        start, line = end, line + len(rows)
+        grid.width = width if not blocks or grid.width == width else None
+        blocks.append((block, count))
+        start, line = end, line + count
+    grid.rows = PackedRows([], blocks)
+    grid.lines.frombytes(np.arange(1, line, dtype=np.int64).tobytes())
     return start, line
 
 
-def _split(chunk: str, delimiter: int) -> tuple[list[str], int] | None:
-    """The rows and their width, if all are as wide, none is blank, and no cell needs trimming."""
+def _split(chunk: str, delimiter: int) -> tuple[bytes, int, int] | None:
+    """The rows, their number and their one width, if none is blank and no cell needs trimming."""
     if not chunk.isascii() and _WIDE_SPACE.search(chunk):
         return None
     raw = bytearray(("\n" + chunk.removesuffix("\n") + "\n").encode(errors="surrogatepass"))
@@ -53,10 +55,11 @@ def _split(chunk: str, delimiter: int) -> tuple[list[str], int] | None:
         if ((np.diff(at) == 1) & (borders[1:] != borders[:-1])).any():
             return None
         at, kinds = at[borders], kinds[borders]
-    width, rest = divmod(len(at) - 1, np.count_nonzero(kinds) - 1)
+    count = int(np.count_nonzero(kinds)) - 1
+    width, rest = divmod(len(at) - 1, count)
     if rest or not kinds[::width].all() or np.diff(at[::width]).min() <= width:
         return None
-    return raw[1:-1].decode(errors="surrogatepass").split("\n"), int(width)
+    return bytes(raw[1:-1]), count, width
 
 
 def _drop_quoted(marks: Array, data: Array) -> bool:

@@ -1,14 +1,17 @@
 """Millions of rows, many at a time, without a Python object for each cell."""
 
 from collections.abc import Iterator
+from itertools import filterfalse
 
 import numpy as np
 
 from ...core.arrays import IntArray
 from ..grid import SEP, Grid
+from ..packed import PackedRows
 from .naming import clean_name
 
-_ROWS, _WORD, _LONGEST = 200_000, 8, 256
+_ROWS, _BLOCKS = 100_000, 8
+_WORD, _LONGEST = 8, 256
 _FIRST_BYTES = np.array([(1 << 8 * count) - 1 for count in range(_WORD + 1)], dtype=np.uint64)
 _MIXER = np.uint64(0x9E3779B97F4A7C15)
 
@@ -16,9 +19,8 @@ _MIXER = np.uint64(0x9E3779B97F4A7C15)
 class Batch:
     """Rows of one width as bytes, with the place of each cell among them."""
 
-    def __init__(self, rows: list[str], width: int) -> None:
-        self.rows = rows
-        text = SEP.join([*rows, " " * (_LONGEST + _WORD)]).encode(errors="surrogatepass")
+    def __init__(self, cells: bytes, width: int) -> None:
+        self.text = text = cells + b"\0" + b" " * (_LONGEST + _WORD)
         self.data = np.frombuffer(text, dtype=np.uint8)
         self.words = np.ndarray(len(text) - _WORD, dtype="<u8", buffer=text, strides=(1,))
         ends = np.flatnonzero(self.data == 0)
@@ -33,9 +35,15 @@ class Batch:
         cells = self.data[shifts + np.arange(len(shifts))]
         return cells[:-1].tobytes().decode(errors="surrogatepass")
 
+    def texts(self, rows: IntArray, index: int) -> list[str]:
+        spans = map(slice, self.starts[rows, index].tolist(), self.ends[rows, index].tolist())
+        return (
+            b"\0".join(map(self.text.__getitem__, spans)).decode(errors="surrogatepass").split(SEP)
+        )
+
     def alike(self, indices: list[int]) -> IntArray:
         """For each row, one that has the same text in these columns: nearly always the first."""
-        own = np.arange(len(self.rows))
+        own = np.arange(len(self.ends))
         spans = [(self.starts[:, k].copy(), self.ends[:, k] - self.starts[:, k]) for k in indices]
         if max(lengths.max() for _, lengths in spans) > _LONGEST:
             return own
@@ -65,9 +73,20 @@ def batches(grid: Grid, width: int) -> Iterator[tuple[slice, Batch]]:
         width = min(widths)
     else:
         rows = grid.cells_in(list(range(width)))
-    for start in range(0, len(rows), _ROWS):
-        span = slice(start, start + _ROWS)
-        yield span, Batch(rows[span], width)
+    start = 0
+    for cells in _as_bytes(rows):
+        batch = Batch(cells, width)
+        yield slice(start, start := start + len(batch.ends)), batch
+
+
+def _as_bytes(rows: list[str] | PackedRows) -> Iterator[bytes]:
+    loose, blocks = (rows.unpacked, rows.blocks) if isinstance(rows, PackedRows) else (rows, [])
+    for start in range(0, len(loose), _ROWS):
+        yield SEP.join(loose[start : start + _ROWS]).encode(errors="surrogatepass")
+    for start in range(0, len(blocks), _BLOCKS):
+        yield b"\0".join(
+            block.replace(b"\n", b"\0") for block, _ in blocks[start : start + _BLOCKS]
+        )
 
 
 class Coded:
@@ -82,12 +101,14 @@ class Coded:
     def add(self, span: slice, batch: Batch) -> None:
         like, codes = batch.alike(self.indices), self.codes[span]
         firsts = np.flatnonzero(like == np.arange(len(like)))
-        codes[firsts] = [self._code(batch.rows[row]) for row in firsts.tolist()]
-        codes[:] = codes[like]
-
-    def _code(self, row: str) -> int:
-        text = " ".join(filter(None, map(row.split(SEP).__getitem__, self.indices)))
-        if (code := self._spellings.get(text)) is None:
+        first, *others = (batch.texts(firsts, index) for index in self.indices)
+        texts = (
+            [" ".join(filter(None, parts)) for parts in zip(first, *others, strict=True)]
+            if others
+            else first
+        )
+        for text in filterfalse(self._spellings.__contains__, texts):
             name = clean_name(text, self.grid)
-            code = self._spellings[text] = self.texts.setdefault(name, len(self.texts))
-        return code
+            self._spellings[text] = self.texts.setdefault(name, len(self.texts))
+        codes[firsts] = list(map(self._spellings.__getitem__, texts))
+        codes[:] = codes[like]

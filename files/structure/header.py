@@ -63,6 +63,8 @@ def _continues(header: list[list[str]], rest: list[list[str]], options: ReadOpti
     texts = set(row[1:]) - {""}
     if any(_IMPORT_ID.match(cell) for cells in rest[:2] for cell in cells[:1]):
         return True
+    if len(header) == 1 and len(above) <= 2 and not is_corner(above[0]):
+        return False
     if not texts:  # pandas names the index in a row of its own
         return len(header) > 1 and is_corner(row[0])
     below = {cell for cells in rest[1:] for cell in cells[1:]} - {""}

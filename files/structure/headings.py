@@ -65,7 +65,10 @@ def names_answers(heading: str) -> bool:
 
 def asks_for_name(heading: str) -> bool:
     about_chores = says(heading, rf".*\b(?:{_CHORE}|file)s?\b.*")
-    return says(heading, r".*\b(?:name|nom|nombre|naam|nome)[0-9]?\b.*") and not about_chores
+    return (
+        says(heading, r".*\b(?:(?:sur|vor|nach)?name|(?:pré)?nom|nombre|naam|nome)[0-9]?\b.*")
+        and not about_chores
+    )
 
 
 def asks_for_address(heading: str) -> bool:

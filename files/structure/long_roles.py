@@ -25,7 +25,10 @@ def is_long(grid: Grid, header: list[str], header_rows: int, options: ReadOption
         return options.layout == "long"
     if options.cost_column or (options.agent_column and options.chore_column):
         return True
-    first, rows = header or grid.rows[0].split(SEP), grid.rows[header_rows or 1 :][: MAX_CHORES + 1]
+    first, rows = (
+        header or grid.rows[0].split(SEP),
+        grid.rows[header_rows or 1 : header_rows + MAX_CHORES + 2],
+    )
     ignored = set(map(folded, options.ignore))
     kept = [k for k, heading in enumerate(first) if folded(heading) not in ignored]
 
@@ -43,8 +46,9 @@ def is_long(grid: Grid, header: list[str], header_rows: int, options: ReadOption
         )
     )
     if chore is not None and cost is not None and len(first) > 2:
-        is_form = headings.names_stamps(first[0]) and agent is not None and len(kept) > 4
-        return not is_form or repeats(agent or 0)
+        # Among many columns, "Paper" and "Score" may be two chores.
+        in_doubt = len(kept) > (3 if rows[1:] else 4)
+        return not in_doubt or repeats(agent or 0) or (agent is None and repeats(chore))
     if None not in (agent, answer) and (chore, time) != (None, None) and len(kept) > 2:
         return (
             2 * len({cell_at(row, agent or 0) for row in rows}) <= len(rows) + 1 and len(rows) > 1

@@ -1,7 +1,7 @@
 """Which columns name the rows of a table that has one row an agent, or one row a chore."""
 
 from ..advice import Doubt, instead
-from ..numerals import is_value
+from ..numerals import is_number, is_value
 from ..quoting import shortened
 from . import headings
 from .first_row import holds_names
@@ -43,6 +43,11 @@ def give_name_roles(table: Table) -> None:
 
 def agent_columns(columns: list[Column], table: Table) -> list[Column]:
     """The column that names people best, or the two with their first and last names."""
+    parts = {headings.name_part(c.heading): c for c in reversed(columns) if c.words}
+    full_name = [parts["first"], parts["last"]] if {"first", "last"} <= set(parts) else []
+    # "first" and "last" may also be places in a ranking, whose cells then hold the same names.
+    if full_name and _is_filled(full_name[0]) and not _are_places(full_name, columns):
+        return full_name
     # Addresses and names may come twice in a row, which does not make them a scale.
     personal = [column for column in columns if not column.is_numeric and _is_personal(column)]
     kinds = kinds_of([c for c in columns[1:] if c not in personal], table.options)
@@ -54,22 +59,28 @@ def agent_columns(columns: list[Column], table: Table) -> list[Column]:
     fitness = {column: _fitness(column, columns[0], kinds, table) for column in columns}
 
     def merit(column: Column) -> tuple[bool, bool, int]:
-        filled = sum(map(bool, column.cells))
-        return 2 * filled > len(column.cells), len(column.texts) > (filled > 1), fitness[column]
+        varies = len(column.texts) > (len(column.cells) > 1)
+        return _is_filled(column), varies, fitness[column]
 
     fit = [column for column in columns if fitness[column]]
-    if not fit:
-        return []
-    best = max(fit, key=merit)
-    parts = {headings.name_part(c.heading): c for c in reversed(fit) if c.texts}
-    if headings.name_part(best.heading) and "first" in parts and "last" in parts:
-        return [parts["first"], parts["last"]]
-    return [best]
+    return [max(fit, key=merit)] if fit else []
+
+
+def _are_places(pair: list[Column], columns: list[Column]) -> bool:
+    first, last = pair
+    if headings.asks_for_name(first.heading):
+        return False
+    has_second = any(listed_place(column.heading) == 2 for column in columns)
+    return has_second or 3 * len(first.texts & last.texts) > len(first.texts)
+
+
+def _is_filled(column: Column) -> bool:
+    return 2 * sum(map(bool, column.cells)) > len(column.cells)
 
 
 def _is_personal(column: Column) -> bool:
     tests = headings.names_agents, headings.asks_for_name, headings.asks_for_address
-    return any(map(column.is_headed, (*tests, headings.name_part)))
+    return any(map(column.is_headed, tests))
 
 
 def _fitness(column: Column, first: Column, kinds: dict[Column, Kind], table: Table) -> int:
@@ -86,20 +97,24 @@ def _fitness(column: Column, first: Column, kinds: dict[Column, Kind], table: Ta
         if is_text and not clerical:
             return 2 if column.is_headed(headings.names_chores) or most(column, is_time) else 5
         return 2 if _is_personal(column) else int(headings.is_corner(column.heading) or is_text)
-    if column.is_headed(headings.names_agents) and kinds[column] != "empty":
+    if column.is_headed(headings.names_agents) and column.cells[0]:
         # Numbers under "student" name people only where the first column cannot.
         starts_with_costs = is_value(first.cells[0], table.options) and not (
             headings.is_corner(first.heading) or table.options.names or table.grid.names
         )
         numbered = clerical and first.is_headed(headings.names_stamps)
         return 3 * (starts_with_costs or numbered or (clerical and is_text))
-    return 3 * (is_text and _is_unlabelled_name(column, first, kinds))
+    return 3 * (is_text and _is_unlabelled_name(column, first, kinds, table))
 
 
-def _is_unlabelled_name(column: Column, first: Column, kinds: dict[Column, Kind]) -> bool:
+def _is_unlabelled_name(
+    column: Column, first: Column, kinds: dict[Column, Kind], table: Table
+) -> bool:
     """Whether this is a form's first question, with a short answer of her own from everyone."""
     in_form = first.is_headed(headings.names_stamps) or holds_stamps(first)
-    in_form = in_form or (headings.is_corner(first.heading) and "numbers" in kinds.values())
+    has_costs = any(kind == "numbers" for other, kind in kinds.items() if other is not first)
+    numbered = headings.is_corner(first.heading) and has_costs and not table.options.lists_chores
+    in_form = in_form or numbered
     return (
         in_form
         and bool(column.heading)
@@ -129,7 +144,10 @@ def _chore_columns(columns: list[Column], table: Table) -> list[Column]:
 
 def _check_direction(first: Column, table: Table) -> None:
     others = [column.heading for column in table.having(None)[1:20]]
-    if headings.names_chores(first.heading) or headings.names_times(first.heading):
+    dated = headings.says(first.heading, "(?:week ?)?day|time") or most(
+        first, lambda cell: is_time(cell) or is_number(cell)
+    )
+    if headings.names_chores(first.heading) or (headings.names_times(first.heading) and dated):
         sign = f"is headed {shortened(first.heading)}"
     elif _holds_times(first) and not any(map(is_time, others)):
         sign = f"holds times such as {shortened(first.cells[0])}"

@@ -100,12 +100,10 @@ def _set_aside_clerical(table: Table, is_form: bool) -> None:
     options, columns = table.options, [column for column in table.having(None) if column.heading]
     start = min((column.index for column in table.having(table.down)), default=0)
     about_rows = (headings.names_agents, headings.asks_for_name, headings.asks_for_address)
-    about_rows += (
-        headings.name_part,
-        headings.is_remark,
-        headings.names_chores,
-        headings.names_times,
-    )
+    about_rows += (headings.is_remark,)
+    if is_form or table.down == "chore":
+        about_rows += (headings.names_chores, headings.names_times)
+    fields = [c for c in columns if is_form and c.is_headed(headings.is_form_field)]
     labelled = {
         column
         for column in columns
@@ -118,17 +116,20 @@ def _set_aside_clerical(table: Table, is_form: bool) -> None:
     def is_clerical(column: Column) -> bool:
         if rule_of(column, table):
             return False
-        if is_form and column.is_headed(headings.is_form_field):
+        # One or two such headings after the names, with cells like the rest, are chores.
+        is_apart = column.index < start or kinds[column] in ("text", "empty") or len(fields) > 2
+        if column in fields and (is_apart or "points" in column.heading.lower()):
             return True
         if kinds[column] == "numbers":
-            is_id = column.is_headed(headings.is_bookkeeping) or headings.says(
-                column.heading, "(?:student|employee|staff|phone|mobile) (?:number|no|nr)|phone"
+            is_long = min(map(len, column.texts)) > 4
+            is_id = column.is_headed(headings.is_bookkeeping) or (
+                is_long and headings.says(column.heading, ".*(?:number| no| nr|phone)")
             )
             return is_id and (is_form or column.index < start)
         if column not in labelled:
             return holds_stamps(column) or holds_accounts(column)
         if kinds[column] == "empty":
-            return is_form or column.is_headed(headings.is_remark)
+            return True
         shared = most(column, lambda cell: cell in answers or is_value(cell, options), ties=True)
         return not shared and (
             kinds[column] == "text" or not column.is_headed(headings.names_chores)
@@ -151,12 +152,15 @@ def _check_kinds(table: Table, is_form: bool) -> None:
     odd = [column for column in columns if _is_odd(column, kinds[column], usual)]
     if usual == "numbers" and options.names != "both":
         odd += [c for c in columns if c not in odd and c.is_headed(headings.is_bookkeeping)]
+    if is_form and options.empty is None:
+        odd += [column for column in columns if kinds[column] == "empty"]
     if is_form and usual == "numbers":
         odd += _far_above([c for c in columns if kinds[c] == "numbers" and c not in odd])
     if not odd or len(odd) == len(columns):
         return
     # Words with numbers show that the user has seen these cells, so a note will do.
-    if options.words and all(is_value(text, options) for c in columns for text in c.texts):
+    known = all(is_value(text, options) for column in columns for text in column.words)
+    if options.words and known and all(column.texts for column in odd):
         table.notes.append(
             f"The cells under {titles(odd)} are of another kind than the rest, and were read like "
             f"them; to leave them out, give {spelled(ignore=table.labels(odd))}."

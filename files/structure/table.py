@@ -172,7 +172,7 @@ class Table:
         return [" ".join(filter(None, parts)) for parts in zip(*cells, strict=True)]
 
 
-def sample(rows: list[str], width: int) -> list[Sequence[str]]:
+def sample(rows: Sequence[str], width: int) -> list[Sequence[str]]:
     """The first cells of each column."""
     count = max(10, min(_SAMPLE_ROWS, _SAMPLE_CELLS // width))
     split = [row.split(SEP)[:width] for row in rows[:count]]

@@ -155,9 +155,9 @@ def test_a_thousand_agents_and_ten_thousand_chores():
 def test_splitting_in_bulk_agrees_with_the_csv_module(rows, end):
     text = end.join(map(",".join, rows))
     grid = Grid("line")
-    start, _ = take_regular_rows(text, 0, 1, ",", grid)
+    start, _ = take_regular_rows(text, ",", grid)
     by_csv = csv.reader(io.StringIO(text[:start], newline=""), skipinitialspace=True)
-    assert grid.rows == [SEP.join(map(str.strip, row)) for row in by_csv]
+    assert list(grid.rows) == [SEP.join(map(str.strip, row)) for row in by_csv]
 
 
 @given(st.lists(st.text("0123456789.", min_size=1, max_size=16) | st.text("1.-é"), min_size=1))
