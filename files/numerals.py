@@ -1,7 +1,7 @@
 """Numbers as people write them: decimal points and commas, thousands, currencies."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import lru_cache
 from itertools import islice
 
@@ -51,36 +51,34 @@ def is_value(cell: str, options: ReadOptions) -> bool:
     return is_number(cell) or folded(cell) in options.known_words
 
 
-def parse_plain_numbers(row: str, sign: str) -> FloatArray | None:
-    """A long row's numbers at once, if each has up to 15 digits and at most this decimal `sign`.
+def parse_plain_numbers(row: str, sign: str, other: Callable[[str], float]) -> FloatArray | None:
+    """A long row's numbers at once, if most have up to 15 digits and at most this decimal `sign`.
 
     Both the digits and the power of ten are exact floats, so their quotient is rounded correctly.
+    The few remaining cells go to `other`.
     """
-    data = np.frombuffer((row + SEP * _MOST_DIGITS).encode(errors="replace"), dtype=np.uint8)
-    ends = np.flatnonzero(data[: len(row) + 1] == 0)
-    if len(data) != len(row) + _MOST_DIGITS:
-        return None
+    text = (row + SEP * _MOST_DIGITS).encode(errors="surrogatepass")
+    data = np.frombuffer(text, dtype=np.uint8)
+    ends = np.flatnonzero(data[: 1 - _MOST_DIGITS] == 0)
     starts = np.append(0, ends[:-1] + 1)
     lengths = ends - starts
-    if not 0 < lengths.min() <= lengths.max() <= _MOST_DIGITS:
-        return None
+    odd = (lengths == 0) | (lengths > _MOST_DIGITS)
     digits, decimals = np.zeros(len(ends)), np.zeros(len(ends), dtype=np.intp)
-    for at in range(lengths.max()):
+    for at in range(lengths.max(where=~odd, initial=0)):
         inside, characters = lengths > at, data[at:][starts]
         value = characters - np.uint8(ord("0"))
         is_digit = inside & (value < 10)
-        if (other := inside ^ is_digit).any():
-            last = lengths[other] - 1
-            if (
-                not sign
-                or (characters[other] != ord(sign)).any()
-                or (last == at).any()
-                or decimals[other].any()
-            ):
-                return None
-            decimals[other] = last - at
+        marks = np.flatnonzero(inside ^ is_digit)
+        after = lengths[marks] - at - 1
+        odd[marks] |= (characters[marks] != ord(sign or SEP)) | (after == 0) | (decimals[marks] > 0)
+        decimals[marks] = after
         digits = np.where(is_digit, digits * 10 + value, digits)
-    return digits / _POWERS[decimals]
+    if 8 * np.count_nonzero(odd) > len(odd):
+        return None
+    numbers = digits / _POWERS.take(decimals, mode="clip")
+    spans = map(slice, starts[odd].tolist(), ends[odd].tolist())
+    numbers[odd] = [other(text[span].decode(errors="surrogatepass")) for span in spans]
+    return numbers
 
 
 def parse_amount(cell: str) -> float | None:

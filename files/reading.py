@@ -28,6 +28,7 @@ _UNREAD_FORMATS = {
 }
 _PREFLIB_HEADER = re.compile(r"^#\s*NUMBER ALTERNATIVES\s*:", re.MULTILINE)
 _MARKUP = re.compile(r"\s*<(?:\?xml|!doctype|html|table)\b", re.IGNORECASE)
+_FENCE = re.compile(r"(\s*)```\w*(?=[\r\n])")
 _JSON_START = re.compile(r'\s*(?:\{\s*"|\[\s*[\[{])')
 
 
@@ -118,6 +119,7 @@ def _read(data: bytes, name: PurePath, options: ReadOptions) -> Understanding:
     else:
         options.refuse("sheet", because="this is not a workbook")
         text = decode_text(data, encoding=options.encoding, notes=first_notes)
+        text = _unfenced(text)
         if not text or text.isspace():
             raise InputError("the file is empty; give a header of chores and one row an agent.")
         if _MARKUP.match(text):
@@ -154,3 +156,11 @@ def _grid(
         options.refuse("delimiter", because="this is JSON")
         return json_grid(text, options, notes)
     return delimited_grid(text, options, notes)
+
+
+def _unfenced(text: str) -> str:
+    """The text without the code fence that a chat puts around it. Its lines keep their numbers."""
+    fence = _FENCE.match(text)
+    if not fence or not text.rstrip().endswith("```"):
+        return text
+    return fence[1] + text[fence.end() :].rstrip().removesuffix("```")

@@ -7,7 +7,7 @@ from ..core.errors import InputError
 from ..core.instance import Instance
 from ..core.rules import Rules, items_named
 from .escaping import spreadsheet_safe
-from .grid import SEP, Grid, cells_of
+from .grid import SEP, Grid, cell_at, cells_of
 from .numerals import parse_amount
 from .options import ReadOptions, spelled
 from .quoting import folded, shortened
@@ -15,6 +15,7 @@ from .version import FORMAT_VERSION, PLAIN_VERSION, is_own_corner, own_corner
 
 _COLUMNS = {"(weight)": "weights", "(capacity)": "capacities"}
 _COPIES, _ITEMS, _LEFTOVERS = "(copies)", "(items)", "(leftovers)"
+_MOST_TITLES = 20
 _CONFLICT = "conflict: "
 
 
@@ -43,10 +44,17 @@ def saved_rows(instance: Instance) -> list[list[Any]]:
 
 def take_saved_rules(grid: Grid) -> None:
     """Move the rules that `saved_rows` wrote from the grid's rows to `grid.rules`."""
-    header = cells_of(grid.rows[0])
-    grid.own = is_own_corner(header[0]) or grid.own
-    if header[0] != own_corner(FORMAT_VERSION):
+    corners = [folded(cell_at(row.lstrip(SEP), 0)) for row in grid.rows[:_MOST_TITLES]]
+    start = next((row for row, corner in enumerate(corners) if is_own_corner(corner)), None)
+    if start is None or grid.own:
         return
+    grid.own = True
+    del grid.rows[:start], grid.lines[:start]
+    if corners[start] != own_corner(FORMAT_VERSION):
+        return
+    margin = len(grid.rows[0]) - len(grid.rows[0].lstrip(SEP))
+    grid.rows = [row[margin:] for row in grid.rows]
+    header = cells_of(grid.rows[0])
     rows = [row.split(SEP) for row in grid.rows]
     below = {cells[0]: cells[1:] for cells in rows if cells[0] in (_COPIES, _ITEMS, _LEFTOVERS)}
     if not any(below.get(_ITEMS, ())):
@@ -54,9 +62,10 @@ def take_saved_rules(grid: Grid) -> None:
     grid.keep_rows(lambda row: rows[row][0] not in below)
     rows = [cells + [""] * (len(header) - len(cells)) for cells in rows if cells[0] not in below]
     found: dict[str, Any] = {"conflicts": []}
-    while header[-1] in _COLUMNS:
-        heading = header.pop()
-        cells = [row.pop(len(header)) for row in rows][1:]
+    for heading in filter(header.__contains__, _COLUMNS):
+        index = header.index(heading)
+        del header[index]
+        cells = [row.pop(index) for row in rows][1:]
         found[_COLUMNS[heading]] = [_amount(cell, heading) for cell in cells]
     if _COPIES in below:
         found["copies"] = [_amount(cell, _COPIES) for cell in below[_COPIES][: len(header) - 1]]

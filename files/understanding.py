@@ -33,8 +33,7 @@ class Understanding(NamedTuple):
 
 def read_table(grid: Grid, options: ReadOptions, notes: list[str]) -> Understanding:
     """The instance in a table of any layout."""
-    if grid.rows:
-        take_saved_rules(grid)
+    take_saved_rules(grid)
     options = for_saved_costs(grid, options, notes)
     trim(grid, options, notes)
     table = find_table(grid, options, notes)

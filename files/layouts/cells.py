@@ -69,7 +69,7 @@ class _CellReader:
         self.words = {folded(word): value for word, value in options.words.items()}
         self.words_used = False
         self.numbers_are_words = any(map(is_number, options.known_words))
-        self.conflict_words = {
+        self.conflict_words: dict[str | float | None, str] = {
             key: folded(word)
             for word in options.conflict_labels
             for key in (folded(word), parse_number(word, "point"))
@@ -110,7 +110,7 @@ class _CellReader:
     def row(self, row: str) -> FloatArray:
         if len(row) > _LONG_ROW and not self.numbers_are_words:
             sign = MARKS[self.mark]
-            numbers = parse_plain_numbers(row, sign if sign in self.trusted else "")
+            numbers = parse_plain_numbers(row, sign if sign in self.trusted else "", self._cell)
             if numbers is not None:
                 return numbers
         known, cells = self.known, row.split(SEP)
@@ -126,7 +126,7 @@ class _CellReader:
                 return np.fromiter(map(float, plain), np.float64, len(cells))
             except ValueError:
                 pass  # An empty or malformed cell, which the slow way will name.
-        return np.array([known[cell] if cell in known else self._cell(cell) for cell in cells])
+        return np.array(list(map(self._cell, cells)))
 
     def _is_plain(self, row: str) -> bool:
         sign = MARKS[self.mark]
@@ -135,6 +135,8 @@ class _CellReader:
         )
 
     def _cell(self, cell: str) -> float:
+        if cell in self.known:
+            return self.known[cell]
         word = folded(cell)
         value = None if self.is_ambiguous(cell) else parse_number(cell, self.mark)
         if forbids := self.conflict_words.get(word) or self.conflict_words.get(value):

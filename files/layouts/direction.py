@@ -60,7 +60,7 @@ def _sign_of_ratings(numbers: Numbers, table: Table) -> str | None:
     asked = table.questions or [column.heading for column in table.having("costs")[:20]]
     liking = [headings.asks_for_liking(q) or headings.means_higher_is_better(q) for q in asked]
     of_papers = any(
-        headings.says(c.heading, "paper|submission|head") for c in table.having("chore")
+        headings.says(c.heading, "(?:paper|submission|head)(?: .*)?") for c in table.having("chore")
     )
     scores = table.layout == "long" and headings.mentions(asked[0], r"scores?|affinity|availab\w+")
     if all(liking) and (table.is_export or (scores and (of_papers or _is_schedule(numbers)))):

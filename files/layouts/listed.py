@@ -14,6 +14,9 @@ from ..structure.table import Column, Table, spans, titles
 from .naming import check_spellings, clean_name, name_fault, row_names
 from .numbers import Numbers
 from .stated import add_stated_rules
+from .totals import refuse_totals
+
+_NO_CHOICE = ("n/a", "none", "nan", "-", "no preference", "no choice")
 
 
 def read_listed(table: Table) -> Numbers:
@@ -23,6 +26,7 @@ def read_listed(table: Table) -> Numbers:
     agents = (
         row_names(table) if table.having("agent") else list(default_names("agent", len(grid.rows)))
     )
+    refuse_totals(table, agents, [], None)
     chores: dict[str, int] = {}
     orders, faults = [], []
     for row, text in enumerate(grid.cells_in([column.index for column in columns])):
@@ -80,11 +84,16 @@ def _in_order(table: Table) -> list[Column]:
 def _names(row: str, table: Table) -> list[str]:
     """A lone cell may hold a whole list."""
     cells = list(filter(None, row.split(SEP)))
-    if len(cells) == 1:
-        whole = table.having("list")
+    whole = table.having("list")
+    if len(whole) > 1:
+        pairs = zip(whole, row.split(SEP), strict=True)
+        cells = [f"{column.name} {box}" for column, cell in pairs for box in ticked(cell)]
+    elif len(cells) == 1:
         by_commas = table.options.values == "approvals" or bool(whole)
         if by_commas and not any(";" in text or ">" in text for c in whole for text in c.texts):
             cells = ticked(cells[0])
         else:
             cells = entries(cells[0])
-    return [clean_name(cell, table.grid) for cell in cells]
+    for cell in (blanks := [cell for cell in cells if cell.lower() in _NO_CHOICE]):
+        table.notes.append(f"{shortened(cell)} was read as no choice.")
+    return [clean_name(cell, table.grid) for cell in cells if cell not in blanks]

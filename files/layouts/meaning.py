@@ -26,6 +26,10 @@ def as_costs(numbers: Numbers, table: Table) -> FloatArray:
     options = table.options
     if options.values is None and not (options.words or options.as_values or table.grid.own):
         check_direction(numbers, table)
+    if table.grid.own and not options.items and (values < 0).any():
+        raise InputError(
+            "a saved cost is negative, but no rule allows goods; give --items (items)."
+        )
     _check_range(numbers, options)
     blank = np.isnan(values)
     empty = blank & ~numbers.conflicts

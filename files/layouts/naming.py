@@ -10,6 +10,7 @@ from ..escaping import from_spreadsheet_safe
 from ..grid import SPREADSHEET_ERROR, UNCOMPUTED, Grid
 from ..quoting import folded, shortened
 from ..structure.headings import asks_for_address
+from ..structure.kinds import holds_stamps
 from ..structure.table import Table
 
 MOST_LISTED = 200
@@ -44,6 +45,8 @@ def _better_names(table: Table, doubt: Doubt) -> Doubt | None:
         if column.is_headed(asks_for_address) and tell_apart(table.joined([column])):
             fault = f"{doubt}, though each has its own {shortened(column.heading)}"
             return Doubt(fault, agent_column=table.labels([column]))
+    if table.down == "agent" and all(map(holds_stamps, table.having("agent"))):
+        return Doubt(f"{doubt}, as the answers have only times for names", names="header")
     kept = table.having("agent", "costs")
     if len(kept) == 3 and not options.layout:
         agents = table.joined(kept[:1])
@@ -70,6 +73,8 @@ def checked_names(
         if len(places) > 1:
             faults.append(f"{kind} {shortened(name)} is in {places_named(unit, places)}")
             spare += places[:-1]
+    if not uses:
+        raise InputError(f"{faults[0]}, nor has any other; type the names.")
     if faults:
         raise left_out(faults, spare, option, "To keep them all, give each a name of its own.")
     return list(uses)
@@ -102,7 +107,7 @@ def check_spellings(names: list[str], kind: str) -> None:
 def name_fault(name: str, kind: str, grid: Grid) -> str | None:
     if not name.strip():
         return f"has no {kind} name"
-    if grid.unit == "row" and SPREADSHEET_ERROR.fullmatch(name):
+    if not grid.own and SPREADSHEET_ERROR.fullmatch(name):
         what = "a formula with no saved value" if name == UNCOMPUTED else f"the error {name}"
         return f"has {what} for its {kind} name"
     return None

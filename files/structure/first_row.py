@@ -26,6 +26,13 @@ def holds_names(column: Column, table: Table) -> bool:
     if not _stand_out(
         cells, [row.split(SEP, column.index)[-1] for row in table.grid.rows[:_SAMPLE]]
     ):
+        for other in table.having(None):
+            if other.heading and len(other.words) == len(other.cells) > 1 and table.down == "agent":
+                raise Doubt(
+                    f"the names seem to be under {shortened(other.heading)}",
+                    instead(f"they are under {corner}", names="both"),
+                    agent_column=table.labels([other]),
+                )
         raise Doubt(
             f"the first column, {corner}, holds {quoted(cells[:3])}, which could be costs or names",
             instead("they are names", names="both"),
@@ -42,6 +49,8 @@ def names_of_lists(grid: Grid) -> Names:
     """Where a table whose rows list chores has its names."""
     first = cells_of(grid.rows[0])
     listed = {name for row in grid.rows[1:200] for name in _listed(cells_of(row))}
+    if first[0] not in listed and any(map(names_agents, first)):
+        return "both"
     if first[0] in listed or listed_place(first[0]) is not None:
         return "none" if first[0] in listed else "header"
     if is_corner(first[0]) or any(listed_place(cell) is not None for cell in first[1:]):

@@ -5,18 +5,18 @@ from bisect import bisect_left
 from itertools import pairwise, zip_longest
 from typing import NamedTuple
 
-from ..advice import Doubt
-from ..grid import SEP, Grid, cells_of, is_lone_cell
+from ...core.errors import InputError
+from ..grid import SEP, Grid, cell_at, cells_of, is_lone_cell
 from ..numerals import is_number, is_value
-from ..options import ReadOptions
+from ..options import ReadOptions, spelled
 from ..quoting import quoted
 from .headings import is_bookkeeping, is_corner, is_remark, is_total, names_times, rule_named
-from .phrases import has_clock, is_time
+from .phrases import has_clock, is_account, is_time
 from .trimming import count_titles
 
 _MOST_TITLES, _MOST_ROWS, _SAMPLE = 20, 5, 50
-_CODE = re.compile(r"(?:Q|QID|V)[0-9]+(?:[._#][0-9A-Z]+)*")
-_IMPORT_ID = re.compile(r"""\{\W*ImportId""")
+_CODE = re.compile(r"(?:Q|QID|V)[0-9]+(?:[._#][0-9A-Z]+)*", re.IGNORECASE)
+_IMPORT_ID = re.compile(r"""\{\W*ImportId""", re.IGNORECASE)
 
 
 class Header(NamedTuple):
@@ -29,7 +29,8 @@ class Header(NamedTuple):
 
 def skip_titles(grid: Grid, options: ReadOptions, notes: list[str]) -> int:
     """Take off the titles. Gives the number of rows that a header would have after them."""
-    if grid.names or grid.own:
+    bare_list = all(is_account(cell_at(row, 1)) and row[0] != SEP for row in grid.rows[:2])
+    if grid.names or grid.own or bare_list:
         return 1 if options.header_rows is None else options.header_rows
     rows = grid.rows[: _MOST_TITLES + 1]
     first = last = count_titles(rows, options)
@@ -110,6 +111,7 @@ def _is_codes(row: list[str], below: list[str]) -> bool:
 
 def joined(rows: list[list[str]]) -> Header:
     """A text in an upper row also stands over the columns to its right, up to the next text."""
+    has_ids = any(_IMPORT_ID.match(row[0]) for row in rows)
     rows = [row for row in rows if not _IMPORT_ID.match(row[0])]
     if len(rows) < 2:
         return (
@@ -118,7 +120,7 @@ def joined(rows: list[list[str]]) -> Header:
             else Header([], [])
         )
     columns = [list(texts) for texts in zip_longest(*rows, fillvalue="")]
-    if len(rows) == 2 and _is_codes(*rows):
+    if len(rows) == 2 and (has_ids or _is_codes(*rows)):
         headings = [question or code for code, question in columns]
         return Header(headings, [list(filter(None, texts)) for texts in columns], True)
     for left, texts in pairwise(columns[1:]):
@@ -133,11 +135,11 @@ def joined(rows: list[list[str]]) -> Header:
 def check_has_rows(grid: Grid, count: int, options: ReadOptions) -> None:
     if len(grid.rows) > count:
         return
-    fault = f"only {grid.where(0)} is filled, which is read as the header"
-    raise Doubt(
-        fault if count == 1 else f"the header has {count} rows, and no row follows it",
-        "If it is a header, add a row for each agent.",
-        **({"names": "column"} if options.header_rows is None else {"header_rows": 0}),
+    if count > 1 or options.header_rows:
+        raise InputError("the table has only a header; add a row for each agent.")
+    raise InputError(
+        f"only {grid.where(0)} is filled, which is read as the header; add a row for each agent, "
+        f"or, if this is her row, give {spelled(names='column')}."
     )
 
 

@@ -21,7 +21,7 @@ _FORM_FIELDS = (
     r"|(?:total )?(?:score|points)|(?:quiz )?feedback(?: .*)?|points .*|grade posted time"
 )
 _LIMIT = (
-    r"(?:\w+ )?capacit(?:y|ies)|(?:\w+ )?quota|(?:\w+ )?limit|max(?:imum)? (?:number|no|num|of"
+    r"workload|(?:\w+ )?(?:capacity|capacities|quota|limit)|max(?:imum)? (?:number|no|num|of"
     r"|load|assign\w*|shifts?|papers?|reviews?|chores?|tasks?|jobs?|slots?|sections?|items?|hours"
     r"|labs?|courses?|students?|tas?|people)\b.*|.*how many .*"
 )

@@ -1,8 +1,11 @@
 """Whether a table has one row for each agent and chore, and which columns say what."""
 
+from collections.abc import Callable
+
 from ...core.errors import InputError
 from ...core.limits import MAX_CHORES
 from ..advice import Doubt, instead
+from ..flags import flag
 from ..grid import SEP, Grid, cell_at
 from ..numerals import is_number, is_value
 from ..options import ReadOptions, spelled
@@ -12,10 +15,10 @@ from .kinds import holds_accounts, most
 from .name_roles import agent_columns
 from .phrases import is_account
 from .roles import ask_about_rules, rule_of
-from .table import Column, Table, titles
+from .table import Column, Role, Table, titles
 
 _SAMPLE = 10_000
-_OPTIONS = {"agent": "agent_column", "chore": "chore_column", "costs": "cost_column"}
+_OPTIONS: dict[Role, str] = {"agent": "agent_column", "chore": "chore_column", "costs": "cost_column"}
 
 
 def is_long(grid: Grid, header: list[str], header_rows: int, options: ReadOptions) -> bool:
@@ -57,7 +60,7 @@ def is_long(grid: Grid, header: list[str], header_rows: int, options: ReadOption
         return False
     # With other headings: text in the middle, numbers at the right, and each name coming again.
     middle, right = ([cell_at(row, k) for row in rows[:_SAMPLE]] for k in kept[1:])
-    if is_account(first[kept[1]]) and all(map(is_account, middle)):
+    if is_account(first[kept[1]]) and 2 * sum(map(is_account, middle)) > len(middle):
         return True
     return (
         not any(is_value(cell, options) for cell in middle)
@@ -86,9 +89,9 @@ def has_long_header(first: list[str], options: ReadOptions) -> bool:
 
 def give_long_roles(table: Table) -> None:
     options = table.options
-    for role, name in (("agent", "agents"), ("chore", "chores"), ("costs", "costs")):
-        labels = getattr(options, _OPTIONS[role])
-        chosen = table.select([labels] if isinstance(labels, str) else labels or (), f"of {name}")
+    for role, option in _OPTIONS.items():
+        labels = getattr(options, option)
+        chosen = table.select([labels] if isinstance(labels, str) else labels or (), f"for {flag(option)}")
         if any(column.role in _OPTIONS for column in chosen) or (role == "costs" and chosen[1:]):
             raise InputError("agents and chores need columns of their own, and the costs one more.")
         table.give(role, chosen)
@@ -115,8 +118,8 @@ def _take_conflicts(table: Table) -> None:
 
 
 def _believe_headings(table: Table) -> None:
-    def headed(test: object) -> list[Column]:
-        return [column for column in table.having(None) if column.is_headed(test)]  # type: ignore
+    def headed(test: Callable[[str], object]) -> list[Column]:
+        return [column for column in table.having(None) if column.is_headed(test)]
 
     if not table.having("costs"):
         found = headed(headings.names_values) or headed(headings.names_answers)
@@ -147,9 +150,15 @@ def _believe_headings(table: Table) -> None:
                 column.role = "chore"
 
 
+def _holds_people(column: Column, other: Column) -> bool:
+    """Whether it, and not the other, has addresses; or the other has `paper1`, `paper2`, …."""
+    numbered = most(other, lambda cell: headings.says(cell, "(?:paper|submission) ?[0-9]+"))
+    return numbered or (holds_accounts(column) and not holds_accounts(other))
+
+
 def _take_in_order(table: Table) -> None:
     """The roles that no heading gives go to the remaining columns, from the left."""
-    missing = [role for role in ("agent", "chore", "costs") if not table.having(role)]
+    missing: list[Role] = [role for role in _OPTIONS if not table.having(role)]
     spare = table.having(None)
     if len(spare) < len(missing):
         raise InputError(
@@ -159,13 +168,13 @@ def _take_in_order(table: Table) -> None:
         )
     if not missing:
         return
-    guess = dict(zip(missing, spare, strict=False))
+    if missing == ["agent"] and all(column.is_headed(headings.is_remark) for column in spare):
+        raise InputError("no column names the agents, as in one person's own list; add one.")
+    guess: dict[Role, Column] = dict(zip(missing, spare, strict=False))
     if "costs" in guess:
         rest = spare[len(missing) - 1 :]
         guess["costs"] = next((c for c in rest if most(c, is_number)), rest[0])
-    swapped = missing[:2] == ["agent", "chore"] and (
-        holds_accounts(spare[1]) and not holds_accounts(spare[0])
-    )
+    swapped = missing[:2] == ["agent", "chore"] and _holds_people(spare[1], spare[0])
     if swapped:
         guess |= {"agent": spare[1], "chore": spare[0]}
     if swapped or len(spare) > len(missing):
@@ -180,6 +189,11 @@ def _take_in_order(table: Table) -> None:
             **labels,
         )
     for role, column in guess.items():
-        table.give(role, [column])  # type: ignore
+        table.give(role, [column])
     ordered = table.having("agent") + table.having("chore") + table.having("costs")
     table.notes.append(f"The columns {titles(ordered)} were read as agent, chore and cost.")
+    if not table.header_lines and len(missing) == 3:
+        agents, chores = table.labels(ordered[1::-1])
+        table.notes.append(
+            f"To swap the first two, give {spelled(agent_column=agents, chore_column=chores)}."
+        )

@@ -31,6 +31,8 @@ def give_name_roles(table: Table) -> None:
         found = _chore_columns(columns, table)
     else:
         found = agent_columns(columns, table) or [first]
+    if table.down == "agent" and found == [first] and first.is_numeric and not names:
+        _check_later_chores(columns, table)
     if found != [first]:
         table.notes.append(
             f"Names were taken from the column{'s' * (len(found) > 1)} {titles(found)}."
@@ -104,6 +106,8 @@ def _fitness(column: Column, first: Column, kinds: dict[Column, Kind], table: Ta
         )
         numbered = clerical and first.is_headed(headings.names_stamps)
         return 3 * (starts_with_costs or numbered or (clerical and is_text))
+    if clerical:  # an id names an anonymous answer better than its time does
+        return 2 * (is_text and headings.says(column.heading, r"\w+ id"))
     return 3 * (is_text and _is_unlabelled_name(column, first, kinds, table))
 
 
@@ -159,6 +163,24 @@ def _check_direction(first: Column, table: Table) -> None:
             instead("each row is an agent", layout="wide"),
             layout="chores-as-rows",
         )
+
+
+def _check_later_chores(columns: list[Column], table: Table) -> None:
+    """A table with numbers at its left may name its chores further right."""
+    for column in columns[1:] if not (table.options.layout or table.grid.own) else ():
+        timed = column.words and headings.names_times(column.heading) and most(column, is_time)
+        listed = len(column.words) == len(column.cells) > 1 and headings.names_chores(
+            column.heading
+        )
+        is_scale = any(is_value(word, table.options) for word in column.words)
+        if column.is_headed(headings.names_stamps):
+            return
+        if (timed or listed) and not (is_scale or _is_personal(columns[0])):
+            raise Doubt(
+                f"the column {shortened(column.heading)} seems to name each row's chore",
+                instead("each row is an agent", layout="wide"),
+                chore_column=table.labels([column]),
+            )
 
 
 def _holds_times(column: Column) -> bool:

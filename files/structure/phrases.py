@@ -4,11 +4,11 @@ import re
 
 from ..quoting import folded
 
-_ORDINALS = "first second third fourth fifth sixth seventh eighth ninth tenth".split()  # noqa: SIM905
-_COUNTS = "one two three four five six seven eight nine ten".split()  # noqa: SIM905
-_NTH = rf"[0-9]{{1,5}}(?:st|nd|rd|th)|{'|'.join(_ORDINALS)}"
+_ORDINALS = "first|second|third|fourth|fifth|sixth|seventh|eighth|ninth|tenth"
+_COUNTS = "one|two|three|four|five|six|seven|eight|nine|ten"
+_NTH = rf"[0-9]{{1,5}}(?:st|nd|rd|th)|{_ORDINALS}"
 _CHOICE = r"(?:choice|rank|ranking|pref|preference|pick|priority|wish|favou?rite|wahl|choix)"
-_NUMBER = rf"[0-9]{{1,5}}|{'|'.join(_COUNTS)}"
+_NUMBER = rf"[0-9]{{1,5}}|{_COUNTS}"
 _CHOICES = [
     re.compile(rf"\b({_NTH}|[0-9]{{1,5}}\.|top|last)[ _-]*(?:\w+ )?{_CHOICE}\b"),
     re.compile(rf"(?<![a-z]){_CHOICE}[ _#.\[-]*(?:no\.? ?)?({_NUMBER}|{_NTH})\b"),
@@ -55,7 +55,7 @@ def _number(word: str) -> int:
         return int(digits[0])
     if word in ("top", "last"):
         return 1 if word == "top" else _LAST
-    return (_ORDINALS if word in _ORDINALS else _COUNTS).index(word) + 1
+    return re.split(r"\|", f"{_ORDINALS}|{_COUNTS}").index(word) % 10 + 1
 
 
 def is_time(text: str) -> bool:

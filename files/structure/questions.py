@@ -9,8 +9,8 @@ from ..numerals import is_number
 from ..options import spelled
 from ..quoting import quoted, shortened
 from . import headings
-from .kinds import holds_lists, holds_rankings, kinds_of, most
-from .phrases import choice_number, is_time, listed_place, place_number
+from .kinds import holds_lists, holds_rankings, is_answer, kinds_of, most
+from .phrases import choice_number, has_clock, is_time, listed_place, place_number
 from .table import Column, Table, spans, titles
 
 
@@ -20,6 +20,8 @@ def give_ranking_roles(table: Table) -> None:
     undecided = options.values is None and not options.words and table.down == "agent"
     if not (options.lists_chores or undecided):
         return
+    if undecided:
+        _check_numbered(columns)
     numbered = listed_place if options.lists_chores else place_number
     places = [column for column in columns if numbered(column.heading) is not None]
     if len(places) > 1 and not options.lists_chores and not _lists_chores(places, table):
@@ -34,6 +36,20 @@ def give_ranking_roles(table: Table) -> None:
     table.give(role, chosen)
     table.leave_out(table.having(None))
     table.options = replace(options, values=options.values or "rankings")
+
+
+def _check_numbered(columns: list[Column]) -> None:
+    """Words under `Option 1` and `Option 2` name chores, if they are more than a scale has."""
+    named = [c for c in columns if c.words and headings.says(c.heading, "[a-z]+ ?[0-9]")]
+    words = set().union(*(column.words for column in named))
+    if 1 < len(named) == len(columns) < len(words) and not any(map(is_answer, words)):
+        rows = [list(filter(None, row)) for row in zip(*(c.cells for c in named), strict=True)]
+        if all(len(set(row)) == len(row) for row in rows) and not place_number(named[0].heading):
+            raise Doubt(
+                f"the words under {titles(named, 3)} seem to name chores, favourite first",
+                "If they are a scale, give them numbers with --words (words) instead.",
+                values="rankings",
+            )
 
 
 def _lists_chores(places: list[Column], table: Table) -> bool:
@@ -62,6 +78,8 @@ def _lists(columns: list[Column]) -> list[Column]:
 def _list_column(columns: list[Column], table: Table) -> list[Column]:
     """The one column in which a cell lists an agent's chores, if the table is of that kind."""
     options, lists = table.options, _lists(columns)
+    if lists and (boxes := next((g for g in _grids(columns).values() if lists[0] in g), None)):
+        return _grid_of_boxes(boxes, table)
     kinds = kinds_of([column for column in columns if column not in lists], options)
     rivals = [column for column, kind in kinds.items() if kind in ("numbers", "scale")]
     if not lists or (len(rivals) > 1 and not options.lists_chores and not holds_rankings(lists[0])):
@@ -84,6 +102,17 @@ def _list_column(columns: list[Column], table: Table) -> list[Column]:
     return [best]
 
 
+def _grid_of_boxes(items: dict[Column, str], table: Table) -> list[Column]:
+    """Each cell lists the boxes that she ticked in one row of a grid, such as a day's shifts."""
+    if table.options.values != "approvals":
+        raise Doubt(
+            f"the cells under {titles(items)} seem to list ticked boxes", values="approvals"
+        )
+    for column, item in items.items():
+        column.name = item
+    return list(items)
+
+
 def _check_no_ranks(columns: list[Column], table: Table) -> None:
     named = [c for c in columns if c.heading and not is_number(c.heading)]
     if named and all(is_number(text) for column in columns for text in column.texts):
@@ -95,20 +124,28 @@ def _check_no_ranks(columns: list[Column], table: Table) -> None:
 
 
 def _grids(columns: list[Column]) -> dict[str, dict[Column, str]]:
-    """By question, the columns headed `Question [Item]` or `Question - Item`, with their items."""
+    """By question, the columns that ask it of several items, with those items."""
     grids: dict[str, dict[Column, str]] = {}
     for column in columns:
-        found = re.fullmatch(r"(.*?)\s*\[([^\[]+)\]", column.heading[:2000], re.S)
-        question, _, item = column.heading.partition(" - ")
-        if found:
-            question, item = found.groups()
-        elif is_time(question) and len(question) < 25:
-            continue
+        question, item = _question_and_item(column)
         if item.strip():
             grids.setdefault(question, {})[column] = item.strip()
-    return {
-        question: items for question, items in grids.items() if len(items) > 1 or is_time(question)
-    }
+    return {q: items for q, items in grids.items() if len(items) > 1 or is_time(q)}
+
+
+def _question_and_item(column: Column) -> tuple[str, str]:
+    """The parts of `Question [Item]` or `Question - Item`, or of a question above its items."""
+    if found := re.fullmatch(r"(.*?)\[([^\[]+)\]", column.heading[:2000], re.S):
+        return found[1].strip(), found[2]
+    question, item = [*re.split(" [-–—] ", column.heading, maxsplit=1), ""][:2]
+    if not item and len(column.parts) == 2 and _asks_for_preferences(column.parts[0]):
+        return column.parts[0], column.parts[1]
+    is_period = has_clock(question[-9:]) or (is_time(question) and len(question) < 25)
+    return question, "" if is_period else item
+
+
+def _asks_for_preferences(question: str) -> bool:
+    return headings.asks_for_order(question) or headings.asks_for_liking(question)
 
 
 def choose_grid(table: Table) -> None:
@@ -118,8 +155,7 @@ def choose_grid(table: Table) -> None:
     if not grids:
         return
     dated = [question for question in grids if is_time(question)]
-    asking = (headings.asks_for_order, headings.asks_for_liking, headings.names_chores)
-    best = max(grids, key=lambda q: (any(test(q) for test in asking), len(grids[q])))
+    best = max(grids, key=lambda q: (_asks_for_preferences(q), len(grids[q])))
     chosen = dated if len(dated) > 1 else [best]
     kept = [column for question in chosen for column in grids[question]]
     others = [column for column in columns if column not in kept]
@@ -144,10 +180,10 @@ def choose_grid(table: Table) -> None:
 def name_by_items(table: Table) -> None:
     """In an export of one grid, a chore goes by its item, and the question says what cells mean."""
     columns = table.having(None)
-    ordinal = [c for c in columns[:50] if c.words and most(c, place_number)]
+    ordinal = [c for c in columns[:50] if c.words and most(c, place_number, ties=True)]
     if 2 * len(ordinal) > sum(bool(column.texts) for column in columns[:50]):
         table.is_export = True
-        if table.options.values is None and not table.options.words:
+        if table.options.values is None and not any(map(place_number, table.options.words)):
             table.options = replace(table.options, values="ranks")
     grids = _grids(columns)
     table.questions += grids

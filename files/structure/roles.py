@@ -70,7 +70,7 @@ def rule_of(column: Column, table: Table) -> str | None:
         rule = "capacity"
     if rule == "conflicts":
         return rule
-    return rule if rule and most(column, is_number, ties=True) and not text.endswith("]") else None
+    return rule if rule and (not column.texts or most(column, is_number, ties=True)) and not text.endswith("]") else None
 
 
 def ask_about_rules(columns: list[Column], table: Table) -> None:
@@ -149,7 +149,9 @@ def _check_kinds(table: Table, is_form: bool) -> None:
     usual: Kind = "scale" if counts["scale"] > counts["numbers"] else "numbers"
     if not counts[usual] or (counts["text"] > 1 and counts["text"] > counts[usual] == 1):
         usual = "text"
-    odd = [column for column in columns if _is_odd(column, kinds[column], usual)]
+    odd = [column for column in columns if _is_odd(column, kinds[column], usual, is_form)]
+    if is_form and table.is_export:
+        odd += [column for column in _headed_apart(columns) if column not in odd]
     if usual == "numbers" and options.names != "both":
         odd += [c for c in columns if c not in odd and c.is_headed(headings.is_bookkeeping)]
     if is_form and options.empty is None:
@@ -173,7 +175,14 @@ def _check_kinds(table: Table, is_form: bool) -> None:
     )
 
 
-def _is_odd(column: Column, kind: Kind, usual: Kind) -> bool:
+def _headed_apart(columns: list[Column]) -> list[Column]:
+    """The few questions among headings that are none, or the few that are no times among times."""
+    asking = [column for column in columns if column.heading.endswith("?")]
+    untimed = [column for column in columns if not is_time(column.heading)]
+    return next((few for few in (asking, untimed) if 0 < 3 * len(few) <= len(columns)), [])
+
+
+def _is_odd(column: Column, kind: Kind, usual: Kind, is_form: bool) -> bool:
     if kind in (usual, "empty") or len(column.cells) < 2:
         return False
     if kind == "numbers":
@@ -184,7 +193,7 @@ def _is_odd(column: Column, kind: Kind, usual: Kind) -> bool:
     filled = sum(map(bool, column.cells))
     wordy = len(column.texts) > 2 or max(map(len, column.texts)) > 30 or "?" in column.heading
     alike = is_number(column.heading) or is_time(column.heading)
-    return usual == "scale" and not alike and (wordy or filled > 4)
+    return usual == "scale" and not alike and (wordy or is_form or filled > 4)
 
 
 def _far_above(columns: list[Column]) -> list[Column]:

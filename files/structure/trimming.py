@@ -9,9 +9,10 @@ from ..numerals import is_number, is_value
 from ..options import ReadOptions
 from ..quoting import folded, quoted
 from .headings import is_corner, names_agents, says
+from .phrases import place_number
 from .table import not_found
 
-_TALLY = re.compile("[0-9]+(?::[0-9]+)*|")
+_TALLY = re.compile("[0-9]+(?::[0-9]+)*")
 
 
 def trim(grid: Grid, options: ReadOptions, notes: list[str]) -> None:
@@ -28,8 +29,10 @@ def trim(grid: Grid, options: ReadOptions, notes: list[str]) -> None:
 def drop_tallies(grid: Grid, notes: list[str]) -> None:
     """Take off the row in which a poll counts the answers above it, and whatever follows it."""
     for row in range(max(1, len(grid.rows) - 50), len(grid.rows)):
-        name, *cells = cells_of(grid.rows[row])
-        if says(name, "count|anzahl|nombre") and any(cells) and all(map(_TALLY.fullmatch, cells)):
+        name, *cells = [*filter(None, cells_of(grid.rows[row]))] or [""]
+        if says(name, "count|anzahl|nombre") and 2 * sum(
+            map(bool, map(_TALLY.fullmatch, cells))
+        ) > len(cells):
             above = (cell for text in grid.rows[:row][:50] for cell in cells_of(text)[1:])
             if not any(map(is_number, above)):
                 skipped = (cell_at(text.lstrip(SEP), 0) for text in grid.rows[row:])
@@ -87,7 +90,8 @@ def count_titles(rows: list[str], options: ReadOptions) -> int:
     """How many rows stand above the header: lone cells, and short rows above a clear header."""
     lone = next((k for k, row in enumerate(rows) if not is_lone_cell(row)), 0)
     if options.lists_chores:
-        return lone
+        headed = (k for k, row in enumerate(rows[:-1]) if _heads_places(cells_of(row)))
+        return next(headed, lone)
     # A heading such as "agent" over the names marks the header, however wide the titles are.
     for position, cells in enumerate(map(cells_of, rows[:-1])):
         values = [is_value(cell, options) for cell in cells[1:50]]
@@ -117,3 +121,7 @@ def _is_clear_header(cells: list[str], options: ReadOptions) -> bool:
         return bool(headings)
     distinct = 0 < len(headings) == len(set(headings))
     return distinct and not any(is_value(heading, options) for heading in headings)
+
+
+def _heads_places(cells: list[str]) -> bool:
+    return is_corner(cells[0]) and len(set(map(place_number, cells[1:50])) - {None}) > 1

@@ -162,6 +162,9 @@ def test_splitting_in_bulk_agrees_with_the_csv_module(rows, end):
 
 @given(st.lists(st.text("0123456789.", min_size=1, max_size=16) | st.text("1.-é"), min_size=1))
 def test_parsing_in_bulk_agrees_with_float(cells):
-    numbers = parse_plain_numbers(SEP.join(cells), ".")
-    plain = all(re.fullmatch(r"[0-9]*\.?[0-9]+", cell) and len(cell) < 16 for cell in cells)
-    assert numbers.tolist() == list(map(float, cells)) if plain else numbers is None
+    cells += ["1"] * 8 * len(cells)
+    numbers = parse_plain_numbers(SEP.join(cells), ".", lambda cell: -len(cell))
+    plain = [re.fullmatch(r"[0-9]*\.?[0-9]+", cell) and len(cell) < 16 for cell in cells]
+    assert numbers.tolist() == [
+        float(c) if p else -len(c) for c, p in zip(cells, plain, strict=True)
+    ]

@@ -260,6 +260,65 @@ SHAPES = {
         "Bo,Mon,pm,1\nBo,Tue,am,2",
         jobs(chores="Mon am|Mon pm|Tue am"),
     ),
+    "When2meet: the times last": (
+        "Ann,Bo,Time\n1,0,9:00\n1,1,9:15\n0,1,9:30",
+        jobs(FREE, "9:00|9:15|9:30"),
+    ),
+    "choices in a code fence": (
+        "```csv\nname,1st,2nd\nAnn,Bins,Dishes\nBo,Dishes,Laundry\n```\n",
+        jobs(),
+    ),
+    "choices with none, and totals": (
+        "name,1st,2nd,3rd\nAnn,Bins,Dishes,N/A\nBo,Dishes,Laundry,\nTotal,2,3,1",
+        jobs(),
+    ),
+    "choices under a wide title": (
+        "A,A,B\nname,Choice 2,Choice 1\nAnn,2,1\nBo,3,2",
+        jobs(chores="1|2|3"),
+    ),
+    "choices before the names": (
+        "Choice 1,Choice 2,Student\n1,2,Ann\n2,3,Bo",
+        jobs(chores="1|2|3"),
+    ),
+    "a question that nobody answered": (
+        form("Name,Bins,Dishes,Laundry,Allergies", "Ann,P,W,U,", "Bo,U,P,W,"),
+        jobs(),
+    ),
+    "Google: a grid of boxes": (
+        form("Name,Free [Mon],Free [Tue]", 'Ann,"am, pm",', "Bo,pm,am"),
+        jobs([[1, 1, 3], [3, 1, 1]], "Mon am|Mon pm|Tue am"),
+    ),
+    "Google: other questions beside a scale": (
+        form("Name,Year,Bins,Dishes,Laundry,Keen?", "Ann,Junior,P,W,U,P", "Bo,Senior,U,P,W,W"),
+        jobs(),
+    ),
+    "Microsoft: no names at all": (
+        MS.format("Jobs", "anonymous,,Bins;Dishes;Laundry;", "anonymous,,Dishes;Laundry;Bins;"),
+        jobs(agents="1|2"),
+    ),
+    "two answers in one second": (
+        "Timestamp,Bins,Dishes,Laundry\n3/1/25 9:00:01,1,2,3\n3/1/25 9:00:01,3,1,2",
+        jobs(agents="agent1|agent2"),
+    ),
+    "a question above its items": (
+        "Respondent ID,Name,Rank the jobs,,\n,Response,Bins,Dishes,Laundry\n"
+"7,Ann,1,2,3\n8,Bo,3,1,2",
+        jobs(),
+    ),
+    "periods, with remarks": (
+        "name,9:00 – 10:00,9:00 – 11:00,10:00 – 11:00,Remarks\nAnn,P,W,U,ok\nBo,U,P,W,",
+        jobs(chores="9:00 – 10:00|9:00 – 11:00|10:00 – 11:00"),
+    ),
+    "ordinals and a word": ("name,Bins,Dishes,Laundry\nAnn,1st,2nd,U\nBo,U,1st,2nd", jobs()),
+    "numbered options": ("name,Option 1,Option 2\nAnn,Bins,Dishes\nBo,Dishes,Laundry", jobs()),
+    "the names last, under an unknown word": (
+        "Bins,Dishes,Laundry,Wer\n1,2,3,Ann\n3,1,2,Bo",
+        jobs(),
+    ),
+    "When2meet: a count": (
+        "Time,Ann,Bo,Count\n9:00,1,0,1\n9:15,1,1,2\n9:30,0,1,1",
+        jobs(FREE, "9:00|9:15|9:30"),
+    ),
     "numbers among letters": ("name,hours,Bins,Dishes,Laundry\nAnn,8,P,W,U\nBo,4,U,P,W", jobs()),
     "text among numbers": ("name,Bins,room,Dishes,Laundry\nAnn,1,top,2,3\nBo,3,top,1,2", jobs()),
     "an index before the names": (",agent,Bins,Dishes,Laundry\n0,Ann,1,2,3\n1,Bo,3,1,2", jobs()),

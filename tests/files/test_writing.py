@@ -111,3 +111,9 @@ def test_rules_read_back(tmp_path_factory, ending, agents, chores, data):
     path = tmp_path_factory.getbasetemp() / f"ruled.{ending}"
     write_instance(instance, path)
     assert read_instance(path) == read_instance(path, items=items) == instance
+
+
+def test_saved_rules_survive_a_title_and_a_margin():
+    lines = (SAMPLES / "instance-v2.csv").read_text(encoding="utf-8-sig").splitlines()
+    moved = "Our rota\n\n" + "".join(f",{line}\n" for line in lines)
+    assert read_instance_bytes(moved.encode(), "t.csv") == RULED
