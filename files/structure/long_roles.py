@@ -18,7 +18,11 @@ from .roles import ask_about_rules, rule_of
 from .table import Column, Role, Table, titles
 
 _SAMPLE = 10_000
-_OPTIONS: dict[Role, str] = {"agent": "agent_column", "chore": "chore_column", "costs": "cost_column"}
+_OPTIONS: dict[Role, str] = {
+    "agent": "agent_column",
+    "chore": "chore_column",
+    "costs": "cost_column",
+}
 
 
 def is_long(grid: Grid, header: list[str], header_rows: int, options: ReadOptions) -> bool:
@@ -91,7 +95,9 @@ def give_long_roles(table: Table) -> None:
     options = table.options
     for role, option in _OPTIONS.items():
         labels = getattr(options, option)
-        chosen = table.select([labels] if isinstance(labels, str) else labels or (), f"for {flag(option)}")
+        chosen = table.select(
+            [labels] if isinstance(labels, str) else labels or (), f"for {flag(option)}"
+        )
         if any(column.role in _OPTIONS for column in chosen) or (role == "costs" and chosen[1:]):
             raise InputError("agents and chores need columns of their own, and the costs one more.")
         table.give(role, chosen)

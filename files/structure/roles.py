@@ -70,7 +70,13 @@ def rule_of(column: Column, table: Table) -> str | None:
         rule = "capacity"
     if rule == "conflicts":
         return rule
-    return rule if rule and (not column.texts or most(column, is_number, ties=True)) and not text.endswith("]") else None
+    return (
+        rule
+        if rule
+        and (not column.texts or most(column, is_number, ties=True))
+        and not text.endswith("]")
+        else None
+    )
 
 
 def ask_about_rules(columns: list[Column], table: Table) -> None:

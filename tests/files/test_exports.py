@@ -302,7 +302,7 @@ SHAPES = {
     ),
     "a question above its items": (
         "Respondent ID,Name,Rank the jobs,,\n,Response,Bins,Dishes,Laundry\n"
-"7,Ann,1,2,3\n8,Bo,3,1,2",
+        "7,Ann,1,2,3\n8,Bo,3,1,2",
         jobs(),
     ),
     "periods, with remarks": (

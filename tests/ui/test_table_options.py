@@ -82,5 +82,7 @@ def test_read_shows_the_roles_and_saves_the_table_clean(cli, tmp_path):
 def test_a_scenario_takes_the_same_keys(tmp_path):
     (tmp_path / "t.csv").write_text("x,who,a,b,n\n7,Ann,5,1,1\n8,Bo,2,3,2\n")
     keys = {"agent-column": "who", "columns": "a..b", "capacity": "n", "header_rows": 1}
-    plan = make_plan(Scenario(costs={"file": str(tmp_path / "t.csv"), **keys}))
+    plan = make_plan(
+        Scenario(mechanisms="round-robin", costs={"file": str(tmp_path / "t.csv"), **keys})
+    )
     assert (plan.fixed.chores, plan.fixed.rules.capacities) == (("a", "b"), (1, 2))
