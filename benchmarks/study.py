@@ -1,20 +1,33 @@
-"""A whole scenario beside the same figures from general solvers, and two workers beside one."""
+"""A whole scenario beside general solvers and a baseline, and two workers beside one."""
 
 import tempfile
 from functools import partial
 from pathlib import Path
 
+import pandas as pd
+
 from chorelab.core import Instance
 from chorelab.mechanisms import RandomDecline, get_mechanism
 from chorelab.scenarios import Scenario, run
 
-from .measuring import duration, python, table, timed
+from .measuring import baseline, duration, on_baseline, python, table, timed
 from .search_baselines import highs_best_cost
 from .share_baselines import cp_sat_share
 
 N, M = 4, 20
 PICKING = ("round-robin", "sesqui-round-robin", "consecutive-pick")
-INSTANCES, SOLVED_BY_OTHERS, LONG_RUN = 1000, 10, 20_000
+INSTANCES, SOLVED_BY_OTHERS, LONG_RUN = 1000, 10, 10_000
+TURNS = 3
+TIMED_STUDY = f"""
+import sys, time
+from chorelab.scenarios import Scenario, run
+scenario = Scenario(agents={N}, chores={M}, instances={INSTANCES})
+run(scenario.replace(instances=50))
+start = time.process_time()
+results = run(scenario)
+print(time.process_time() - start)
+results.results.to_csv(sys.argv[1], index=False)
+"""
 
 
 def by_general_solvers(instance: Instance) -> tuple[list[int], list[float]]:
@@ -42,6 +55,20 @@ def whole_scenario() -> list[str]:
     return [work, duration(ours), f"HiGHS and CP-SAT: {duration(theirs)}", f"{theirs / ours:.0f}×"]
 
 
+def beside_the_baseline() -> list[str]:
+    """The two take turns, so that a busy moment slows both, and must give the same rows."""
+    with tempfile.TemporaryDirectory() as scratch:
+        files, turns = [Path(scratch, name) for name in ("ours.csv", "theirs.csv")], []
+        for _ in range(TURNS):
+            pair = python("-c", TIMED_STUDY, files[0]), on_baseline("-c", TIMED_STUDY, files[1])
+            turns.append([float(used.output) / INSTANCES for used in pair if used])
+        now, then = map(pd.read_csv, files)
+        pd.testing.assert_frame_equal(now[list(then)], then, check_exact=True)
+    ours, theirs = map(min, zip(*turns, strict=True))
+    times = duration(ours), f"the baseline: {duration(theirs)}"
+    return ["The same, in CPU time", *times, f"{theirs / ours:.1f}×"]
+
+
 def two_workers() -> list[str]:
     with tempfile.TemporaryDirectory() as scratch:
         scenario = Path(scratch, "long.toml")
@@ -56,10 +83,11 @@ def two_workers() -> list[str]:
 
 
 def main() -> None:
+    rows = [whole_scenario, *[beside_the_baseline] * bool(baseline()), two_workers]
     table(
         "Whole studies",
         ["work", "chorelab", "beside", "ratio"],
-        (row() for row in (whole_scenario, two_workers)),
+        (row() for row in rows),
     )
 
 

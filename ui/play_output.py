@@ -15,6 +15,7 @@ from ..sim.named_measures import YES_OR_NO, Measure
 from ..sim.prospects import Measurement
 from .console import print_table, say
 from .lie_output import named_report, report_text
+from .summary_cells import RARE_DRAWS
 
 _MOST_OUTCOMES = 20
 
@@ -73,6 +74,8 @@ def _tell_totals(model: ChoreModel, measures: Mapping[str, Measure]) -> None:
         say(f"The mechanism is a lottery that can only be sampled, so all {amounts} are estimates.")
     elif worst_of(now).standard_error is not None:
         say(f"The mechanism is a lottery, so {amounts} are expected {amounts}.")
+    if words.item == "good" and now.worst_ratio.standard_error:
+        say(RARE_DRAWS)
 
 
 def _reading(name: str, found: Measurement) -> str:

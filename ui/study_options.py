@@ -15,4 +15,4 @@ MeasureNames = Annotated[
 
 
 def listed_names(given: list[str] | None) -> list[str]:
-    return [name for names in given or () for name in names.split(",")]
+    return [name.strip() for names in given or () for name in names.split(",")]

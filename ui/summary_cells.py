@@ -10,6 +10,7 @@ from ..sim.prospects import Measurement
 Row = dict[str, Any]
 Show = Callable[[Row], str]
 MISSING = "–"
+RARE_DRAWS = "For goods, a draw too rare to be sampled may still make that ratio infinite."
 
 
 def percent(name: str) -> Show:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from ..core.share.result import NO_MAXIMIN_SHARE
 from ..scenarios import Results
 from ..sim.named_measures import YES_OR_NO
-from .summary_cells import MISSING, Row, Show, amount, bare_percent, estimate, percent
+from .summary_cells import MISSING, RARE_DRAWS, Row, Show, amount, bare_percent, estimate, percent
 from .summary_rows import distinct_rows, items_of, measures_of, share_name, with_rules
 
 MEASURE_TITLES = {
@@ -41,9 +41,10 @@ def summary_tables(results: Results) -> list[Table]:
     played, tables = "equilibrium_share" in results.summary, []
     truthful, swept = _records(results, of_play=False)
     after, all_swept = _records(results, of_play=True)
-    for (items, _), rows in _by_kind(after).items() if played else ():
-        title = "Repeated play; gains and losses in " + ("value" if items == "mixed" else "shares")
-        title += f" ({rows[0]['rules'].split(',')[0]})" * (items != "chores")
+    for (items, share), rows in _by_kind(after).items() if played else ():
+        unit = f"value, shortfalls from the {share}" if items == "mixed" else f"{share}s"
+        of_kind = {"chores": "", "goods": " for goods", "mixed": " for mixed items"}[items]
+        title = f"Repeated play{of_kind}; gains and losses in {unit}"
         tables.append(_table(title, rows, all_swept, _play(items)))
     if results.manifest["scenario"].get("lies", True):
         title = "Who can gain by lying while the others are truthful"
@@ -86,7 +87,9 @@ def caveats(results: Results) -> list[str]:
             "agent's ratio, estimated from draws unless it lists its outcomes."
         )
         if set(measures_of(results)) & set(YES_OR_NO):
-            sentences.append("Its share for a property is the chance that a draw has it.")
+            sentences.append("For a property such as EF1, it counts with the chance of a yes.")
+        drawn = summary[summary.worst_ratio_se > 0].to_dict("records")
+        sentences += [RARE_DRAWS] * any(items_of(row) == "goods" for row in drawn)
     sentences += _on_the_measures(summary, measures_of(results))
     if summary.instances.max() > 1:
         sentences.append(

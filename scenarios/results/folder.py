@@ -44,6 +44,7 @@ class ResultFolder:
     def open_for(self, manifest: Manifest, overwrite: bool) -> bool:
         """Start or continue the run that `manifest` describes. True if it has already finished."""
         outputs = (self.results, self.summary, self.failures, self.instance, self.report)
+        outputs += tuple(self.path / name for name in manifest.instance_files[1:])
         if not overwrite and self.manifest.exists():
             found = self._manifest_of_the_same_study(manifest)
             if found.get("complete") and all(path.exists() for path in outputs[:3]):

@@ -17,6 +17,7 @@ from ..spec.plan import Plan
 from ..spec.schema import MechanismSpec
 from ..spec.sweep import as_cell, label_of
 from . import first_format
+from .tables import instance_file
 
 FORMAT_VERSION = 2
 _PACKAGES = ("chorelab", "mesa", "numba", "numpy", "pandas", "scipy")
@@ -27,6 +28,7 @@ class Manifest(dict[str, Any]):
 
     def __init__(self, plan: Plan) -> None:
         self._plan = plan
+        self.instance_files = [instance_file(k + 1) for k in range(len(plan.all_fixed))]
         mechanisms = {
             k: one for each in plan.settings for k, one in each.mechanisms.items()
         }.items()

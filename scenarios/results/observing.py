@@ -5,7 +5,8 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from .rows import Row, Trial, over_share
+from .rows import Row, over_share
+from .trials import Trial
 
 OUTCOMES = ("equilibrium", "cycle", "round-limit")
 GAINS = ("gain", "relative_gain", "gain_over_mms", "incentive_ratio")

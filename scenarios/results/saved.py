@@ -22,8 +22,8 @@ from ..spec.sweep import Setting, as_cell, settings_of
 from .agreement import check_instance, check_outcome
 from .first_format import with_later_fields
 from .folder import ResultFolder
-from .rows import Bench, Trial
 from .tables import instance_file, read_in_parts, read_table
+from .trials import Bench, Trial
 
 _FIELDS = {"scenario", "seed", "sweep", "notes", "versions", "checksums", "rules", "built_in"}
 _HEADLINE = (

@@ -63,10 +63,11 @@ class Tally:
         return row | {"max_gain_upper": None if upper == math.inf else upper}
 
     def _worst_figures(self, name: str) -> Row:
+        alone = self.sums[f"count {name}"] == 1  # then a lottery's draws are the only sample
         return {
             f"mean_{name}": self._mean(name),
             f"mean_{name}_upper": self._mean(f"{name}_upper"),
-            f"mean_{name}_se": self._standard_error(name),
+            f"mean_{name}_se": self._largest(name, 1) if alone else self._standard_error(name),
             name: self._largest(name),
             f"{name}_upper": self._largest(f"{name}_upper"),
             f"{name}_se": self._largest(name, part=1),

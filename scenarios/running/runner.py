@@ -13,7 +13,7 @@ from ..results.folder import ResultFolder
 from ..results.manifest import describe
 from ..results.saved import Results, results_in_memory
 from ..results.summary import Tally
-from ..results.tables import csv_header, csv_lines, instance_file
+from ..results.tables import csv_header, csv_lines
 from ..spec.loading import load_scenario, naming_the_file
 from ..spec.plan import Plan, make_plan
 from ..spec.schema import Scenario
@@ -75,8 +75,8 @@ def _run_into(
     manifest = describe(plan)
     with folder.locked():
         if not folder.open_for(manifest, overwrite):
-            for number, fixed in enumerate(plan.all_fixed.values(), start=1):
-                write_instance(fixed, folder.path / instance_file(number))
+            for fixed, name in zip(plan.all_fixed.values(), manifest.instance_files, strict=True):
+                write_instance(fixed, folder.path / name)
             _compute_missing(folder, plan, jobs, scheduler, progress or (lambda done, total: None))
             _assemble(folder, plan)
             folder.write_manifest(manifest | {"complete": True, "checksums": folder.checksums()})

@@ -6,7 +6,6 @@ from typing import Any
 
 from ...core.errors import InputError
 from ..results.observing import Observations
-from ..results.rows import Bench
 from ..results.summary import Tally
 from ..results.tables import (
     LATER_COLUMNS,
@@ -17,6 +16,7 @@ from ..results.tables import (
     key_columns,
     measure_columns,
 )
+from ..results.trials import Bench
 from ..spec.plan import Piece, Plan
 
 _AT_ONCE = 25

@@ -165,7 +165,8 @@ def _check_mechanisms_fit(setting: Setting, rules: SizedRules) -> None:
                 check_enumerable(guarded, play.count_strategic(n))
         except InputError as error:
             under = "" if rules.is_plain else f" ({rules.summary()})"
-            way_out = " To leave it out of these settings, use only_where." * bool(setting.point)
+            way_out = " To leave it out, list the others in mechanisms (or --mechanisms)"
+            way_out += ", or use only_where." if setting.point else "."
             raise InputError(f"{label} cannot run at {n} × {m}{under}. {error}{way_out}") from None
 
 

@@ -182,3 +182,32 @@ def test_a_closed_pipe_does_not_read_as_a_violation():
     done = subprocess.run(command, stdout=writer, stderr=subprocess.PIPE)
     os.close(writer)
     assert (done.returncode, done.stderr) == (141, b"")
+
+
+def test_play_speaks_of_values_and_keeps_signed_costs(cli, table):
+    line = ["play", table, "-m", "round-robin", "--items", "goods", "--equilibria"]
+    told, game = cli(*line).stdout, cli(*line, "--measures", "ef1", "--json").json
+    assert "against 13." in told and "Total value" in told and "cost" not in told
+    assert (game["truthful_costs"], game["rules"]["items"]) == ({"Ann": -6, "Bo": -7}, "goods")
+    assert game["measures"]["ef1"]["lower"] == 1
+    assert all(one["ef1"] for one in game["equilibria"]["distinct"])
+    mixed = cli("play", table, "-m", "srr", "--items", "mixed", "--copies", 2, "--json").json
+    assert mixed["worst_ratio"]["lower"] is None and mixed["worst_ratio"]["infinite"] == []
+    assert (mixed["worst_excess"]["lower"], mixed["share_kind"]) == (0, "proportional")
+
+
+def test_play_checks_given_reports(cli, table):
+    line = ["play", table, "-m", "round-robin", "--report", "Bo=cook,iron,mop,shop"]
+    assert cli(*line, "--json").json["start_is_equilibrium"] is False
+    assert "are an equilibrium" in cli(*line, "--behaviours", "truthful,best-responder").stdout
+
+
+def test_run_takes_rules_mechanisms_and_a_plugins_measure(cli, plugin, tmp_path):
+    plugin.write_text("def busiest(allocation):\n    return max(map(len, allocation.bundles))\n")
+    line = ["run", "paper-example", "--out", tmp_path / "out", "--copies", 2, "--plugin", plugin]
+    assert "random-decline cannot run" in cli(*line).stderr
+    (row,) = cli(*line, "-m", "srr", "--measures", "busiest", "--no-lies", "--json").json["summary"]
+    assert (row["mean_busiest"], row["rules"], row["max_gain"]) == (4, "chores, 2 copies", None)
+    assert cli("inspect", tmp_path / "out", "2x4-1", "--json").json["rules"]["copies"] == [2] * 4
+    listed = cli("list", "--plugin", plugin, "--json").json
+    assert [kind for kind in listed if "busiest" in str(listed[kind])] == ["measures"]

@@ -31,6 +31,12 @@ def run(
     seed: Annotated[
         int | None, typer.Option(min=0, help="In place of the scenario's seed.")
     ] = None,
+    mechanisms: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--mechanisms", "-m", metavar="NAME,…", help="In place of the scenario's mechanisms."
+        ),
+    ] = None,
     measures: MeasureNames = None,
     no_lies: Annotated[
         bool, typer.Option("--no-lies", help="Skip the search for lies against truthful play.")
@@ -49,10 +55,11 @@ def run(
     load_plugins(plugins)
     out = out or Path("results", Path(scenario).stem)
     study = scenario
-    if reading or measures or no_lies:
+    if reading or mechanisms or measures or no_lies:
         study = scenarios.load_scenario(scenario, **reading)
         more = named_measures(listed_names(measures))
         study = study.replace(measures=study.measures | more, lies=study.lies and not no_lies)
+        study = study.replace(mechanisms=listed_names(mechanisms)) if mechanisms else study
     try:
         with progress("Instances") as update:
             results = scenarios.run(
