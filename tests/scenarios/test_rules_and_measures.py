@@ -140,7 +140,7 @@ def test_the_papers_contrast_between_goods_and_chores():
 
 
 def test_the_block_lottery_ignores_tastes_and_punishes_no_lie():
-    study = cl.run(cl.load_scenario("better-mechanisms").replace(instances=3))
+    study = cl.run(cl.load_scenario("better-mechanisms").replace(agents=4, instances=3))
     by_name = study.summary.set_index("mechanism")
     prices = by_name.filter(regex="^(min|max)_(saving_over_chance|reversal_loss)")
     assert (prices.loc["block-lottery"] == 0).all(axis=None)
