@@ -38,6 +38,9 @@ _QUICK_STEPS = 100_000
 _BORROWING_SECONDS = 1.0
 # And on a size that is out of reach, unless it is given all the time it likes.
 _QUICK_SECONDS = 3.0
+_MORE_TIME = "A higher --time-limit may narrow the bracket."
+_ALL_TRIED = "The search has tried all that it can at this size."
+_TOO_LARGE = "This size is out of reach, so the bracket is from smaller sizes and known mechanisms."
 _KINDS = {
     SEQUENCES: "picking sequence",
     QUOTAS: "ConsecutivePick",
@@ -61,6 +64,7 @@ class Design(Tabular):
     certificate: Certificate
     quotas: tuple[int, ...] | None = None
     _other: Mechanism | None = None
+    _why_open: str = _MORE_TIME
 
     @property
     def among(self) -> str:
@@ -87,6 +91,11 @@ class Design(Tabular):
             f"{self.n_agents}×{self.n_chores} is {ratio_text(self.lower, self.upper)}."
         )
 
+    @property
+    def remark(self) -> str | None:
+        """Why it is a bracket, if it is one."""
+        return None if self.exact else self._why_open
+
     def to_dict(self) -> dict[str, Any]:
         """What `chorelab design --json` prints, where agents count from 1."""
         return {
@@ -94,6 +103,7 @@ class Design(Tabular):
             "n_chores": self.n_chores,
             **ends_as_fields(self.lower, self.upper),
             "among": self.among,
+            "remark": self.remark,
             "mechanism": self.mechanism.name,
             "order": None if self.order is None else [agent + 1 for agent in self.order],
             "quotas": None if self.quotas is None else list(self.quotas),
@@ -193,7 +203,9 @@ def _design_truthful(
             sequences.climb(Deadline(min(deadline.left, _BORROWING_SECONDS)), _QUICK_STEPS)
         if sequences.lower > search.lower:
             search.certificate = replace(sequences.certificate, strategyproof=among)
-    found = Design(n_agents, n_chores, search.upper, None, search.certificate)
+    why = _MORE_TIME if search.ran_out_of_time else _ALL_TRIED
+    why = why if is_within_reach(n_agents, n_chores) else _TOO_LARGE
+    found = Design(n_agents, n_chores, search.upper, None, search.certificate, _why_open=why)
     if not isinstance(mechanism := search.mechanism, ConsecutivePick):
         return replace(found, _other=mechanism)
     order = tuple(mechanism.picking_order(n_agents, n_chores).tolist())

@@ -41,7 +41,6 @@ def design(
 ) -> None:
     """Find the mechanism with the best worst case, and prove that none of its kind does better."""
     from ... import analysis
-    from ...analysis.synthesis.truthful.narrowing import is_within_reach
     from ...core import InputError
     from ...mechanisms.saved import write_mechanism
 
@@ -61,13 +60,8 @@ def design(
         print_json(result.to_dict())
     else:
         _say_result(result, out_mechanism)
-    if not result.exact:
-        is_too_large = result.certificate.strategyproof and not is_within_reach(n_agents, n_chores)
-        note(
-            "This size is out of the search's reach; smaller sizes and known mechanisms imply this."
-            if is_too_large
-            else "A higher --time-limit may narrow the bracket."
-        )
+    if result.remark:
+        note(result.remark)
     if out is not None:
         result.certificate.save(out)
         note(f"Saved the certificate to {out}.")

@@ -4,8 +4,8 @@ A refutation holds for more chores, and one of lotteries holds for rules. A rule
 its ratio is an upper end for both. Nothing carries over to another number of agents.
 """
 
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from fractions import Fraction
 from functools import cache, partial
 
@@ -28,8 +28,8 @@ from .rules import RuleSearch
 # beyond those borrows a quick refutation from.
 _REACH = {2: 8, 3: 8, 4: 9, 5: 7}
 _QUICK_REACH = {RULES: {2: 6, 3: 5, 4: 6}, LOTTERIES: {2: 4, 3: 5}}
-# The most profiles in each round. The last keeps the solver within 2 GB.
-_ROUNDS = {RULES: (3_000, 15_000, 60_000), LOTTERIES: (130, 600, 3_000)}
+# The most profiles × agents × chores in each round. The last keeps the solver within 2 GB.
+_ROUNDS = {RULES: (40_000, 300_000, 3_000_000), LOTTERIES: (2_000, 12_000, 60_000)}
 _SEARCHES = {RULES: RuleSearch, LOTTERIES: LotterySearch}
 
 
@@ -59,6 +59,7 @@ class Narrowing:
     ) -> None:
         self.n_agents, self.n_chores, self.among = certificate.n_agents, n_chores, among
         self.certificate, self._tell = certificate, tell
+        self.ran_out_of_time = False
         self.upper, self.mechanism = best_known(self.n_agents, n_chores, among)
 
     @property
@@ -74,10 +75,10 @@ class Narrowing:
                 if self.lower >= best_known(n, size, self.among)[0] or self.lower == self.upper:
                     continue
                 if self.among == LOTTERIES and size == self.n_chores and number == 0:
-                    with suppress(OutOfTime):
+                    with self._until_time_is_up():
                         self._descend(places_at(size), deadline.part(0.7))
-                with suppress(OutOfTime):
-                    self._climb(places_at(size), most, deadline)
+                with self._until_time_is_up():
+                    self._climb(places_at(size), most // (n * size), deadline)
 
     def _descend(self, places: Places, deadline: Deadline) -> None:
         """Nothing that is known beats 3/2, so a lower aim would only cost time."""
@@ -95,7 +96,7 @@ class Narrowing:
         # With n + 2 chores, the swaps that matter are among the four cheapest.
         windows = [range(n - 2, m - 1)] * (m == n + 2 > 4) + [range(m - 1)]
         refuted, searching = [], deadline.part(0.75)
-        with suppress(OutOfTime):
+        with self._until_time_is_up():
             for ratio in places.between(self.lower, ceiling):
                 if ratio == self.lower:
                     continue
@@ -107,8 +108,15 @@ class Narrowing:
                 refuted.append(search)
         for search in reversed(refuted):
             self._report(f"a smaller proof of {search.ratio}", m, len(search.profiles))
-            with suppress(OutOfTime):
+            with self._until_time_is_up():
                 return self._certify(search.certificate(deadline.part(0.9)), deadline)
+
+    @contextmanager
+    def _until_time_is_up(self) -> Iterator[None]:
+        try:
+            yield
+        except OutOfTime:
+            self.ran_out_of_time = True
 
     def _offer(self, ratio: Fraction, mechanism: Mechanism) -> None:
         if ratio < self.lower:

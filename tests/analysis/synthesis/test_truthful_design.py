@@ -94,6 +94,7 @@ def test_no_time_gives_a_true_bracket(n, m):
     assert found.lower <= Fraction(3, 2) <= found.upper == 2 - Fraction(1, n)
     assert found.certificate.verify()
     assert "between" in repr(found)
+    assert ("--time-limit" if n == 3 else "out of reach") in found.remark
 
 
 def test_progress_says_what_is_tried():
