@@ -165,7 +165,7 @@ class Certificate(Tabular):
         """Read a saved certificate. Whether it holds is for `verify` to say."""
         fields = read_versioned(path, _KIND, _VERSION)
         try:
-            newer = (
+            newer: Any = (
                 ()
                 if fields["format_version"] == 1
                 else (

@@ -1,6 +1,5 @@
 """The mechanism of a kind with the best worst case at one size."""
 
-import math
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -36,8 +35,6 @@ from .truthful.rules import require_solver
 _QUICK_STEPS = 100_000
 # What a strategyproof design spends on the lower end that holds for every mechanism.
 _BORROWING_SECONDS = 1.0
-# And on a size that is out of reach, unless it is given all the time it likes.
-_QUICK_SECONDS = 3.0
 _MORE_TIME = "A higher --time-limit may narrow the bracket."
 _ALL_TRIED = "The search has tried all that it can at this size."
 _TOO_LARGE = "This size is out of reach, so the bracket is from smaller sizes and known mechanisms."
@@ -151,13 +148,13 @@ def design(
     size, tell = (int(n_agents), int(n_chores)), progress or (lambda _: None)
     if among == QUOTAS:
         return _design_quotas(*size)
-    if among == RULES:
+    if among == RULES and is_within_reach(*size):
         require_solver()
     load_solvers()
     Pool(1, 1).within(1, Fraction(1), Deadline(None))
     if among == SEQUENCES:
         return _design_order(*size, Deadline(seconds), tell)
-    return _design_truthful(*size, among, seconds, tell)
+    return _design_truthful(*size, among, Deadline(seconds), tell)
 
 
 def _kind_named(among: str | None, strategyproof: bool) -> str:
@@ -188,10 +185,8 @@ def _design_order(
 
 
 def _design_truthful(
-    n_agents: int, n_chores: int, among: str, seconds: float, tell: Callable[[str], None]
+    n_agents: int, n_chores: int, among: str, deadline: Deadline, tell: Callable[[str], None]
 ) -> Design:
-    at_length = is_within_reach(n_agents, n_chores) or seconds == math.inf
-    deadline = Deadline(seconds if at_length else min(seconds, _QUICK_SECONDS))
     sequences = Alternation(n_agents, min(n_chores, n_agents + 2))
     with suppress(OutOfTime):
         sequences.climb(deadline, _QUICK_STEPS)

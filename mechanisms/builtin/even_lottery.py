@@ -12,7 +12,7 @@ from ...core.arrays import FloatArray, IntArray
 from ...core.errors import InputError
 from ...core.limits import whole_number
 from ...core.rankings import validated_rankings
-from ..contract.base import Mechanism, declare, require_size
+from ..contract.base import Mechanism, declare, draw_for_it, require_size
 
 Rows = tuple[tuple[int, ...], ...]
 """A case has a row an agent, with the tier of each chore. An entry has a row an allocation."""
@@ -37,6 +37,7 @@ class EvenLottery(Mechanism, takes="rankings", randomized=True):
 
     name = "even-lottery"
     claims_strategyproof = True
+    allocate = draw_for_it  # pyright: ignore[reportAssignmentType]
 
     def __init__(
         self, n_agents: int, tiers: Iterable[int], table: Mapping[Rows, Iterable[Iterable[int]]]

@@ -4,8 +4,8 @@ from fractions import Fraction
 
 from ...analysis import Design, design
 from ...analysis.synthesis.certificate import LOTTERIES, QUOTAS
-from ...mechanisms.builtin.block_lottery import BlockLottery
 from ...mechanisms.guard.guarded import guard
+from ...mechanisms.registry import get_mechanism
 from .claim import BOUND, EXACT, Claim, agrees_if
 
 _OPEN = "open: better mechanisms, and lower bounds"
@@ -15,7 +15,7 @@ _SEARCH_SECONDS = 600
 def two_agents() -> Claim:
     """The certificate holds for more chores, and the guarantee does not depend on their number."""
     found = design(2, 4, among=LOTTERIES, time_limit=_SEARCH_SECONDS)
-    upper = BlockLottery().guarantee(2, 4)
+    upper = get_mechanism("block-lottery").guarantee(2, 4)
     return Claim(
         name="truthful-two-agents",
         source="Section 6",

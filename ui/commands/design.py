@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from ...analysis import Certificate, Design
 
 _SECONDS_A_REPORT = 3.0
-_MOST_PROFILES_SHOWN, _MOST_LINES_SHOWN = 12, 60
+_MOST_PROFILES_SHOWN, _MOST_LINES_SHOWN = 12, 40
 
 
 def design(

@@ -43,10 +43,13 @@ class LotterySearch:
             outward(self.places.n_agents, self.places.n_chores, self.window, _standard),
             [],
         )
+        allocations = 0
         while batch := list(islice(waiting, min(len(grown) + 8, most - len(grown)))):
             grown += batch
-            if sum(len(self._allowed(profile)) for profile in grown) > _MOST_ALLOCATIONS:
-                break
+            for profile in batch:
+                deadline.check()
+                if (allocations := allocations + len(self._allowed(profile))) > _MOST_ALLOCATIONS:
+                    return False
             tell(len(grown))
             if self._core(grown, _swaps, deadline) is not None:
                 return True
@@ -92,19 +95,15 @@ class LotterySearch:
             if not len(self._allowed(profile)):
                 self.profiles, self._prices = [profile], {}
                 return self.profiles
-        slots = {
-            view: (index, agents[0])
-            for index, profile in enumerate(profiles)
-            for view, agents in _views(profile).items()
-        }
+        slots = _slots(profiles)
         targets: dict[_Inequality, Profile] = {}
         for index, agent in slots.values():
             deadline.check()
             profile = profiles[index]
             for lie in lies(profile, agent, list(slots)):
-                if (view := _view((*profile[:agent], lie, *profile[agent + 1 :]), agent)) in slots:
+                if (view := _view_after(profile, agent, lie)) in slots:
                     targets |= {(index, agent, lie, k): view for k in range(1, len(lie) + 1)}
-        if not targets or not (prices := self._solve(profiles, list(slots), targets, deadline)):
+        if not (prices := self._solve(profiles, targets, deadline)):
             return None
         used = sorted({i for each in prices for i in (each[0], slots[targets[each]][0])})
         self.profiles = [profiles[index] for index in used]
@@ -114,7 +113,6 @@ class LotterySearch:
     def _solve(
         self,
         profiles: list[Profile],
-        views: list[Profile],
         targets: dict[_Inequality, Profile],
         deadline: Deadline,
     ) -> dict[_Inequality, float]:
@@ -122,12 +120,14 @@ class LotterySearch:
         from scipy import sparse
         from scipy.optimize import linprog
 
-        m = self.places.n_chores
+        if not targets:
+            return {}
+        m, views = self.places.n_chores, _slots(profiles)
         first = {view: 1 + number * m for number, view in enumerate(views)}
         blocks = [self._allowed(profile).T for profile in profiles]
         starts = [first[view] for profile in profiles for view in _views(profile)]
         columns, width = np.add.outer(starts, np.arange(m)).ravel(), 1 + len(views) * m
-        chances = sparse.eye(width, format="csr")[columns]
+        chances = sparse.csr_matrix(sparse.eye(width))[columns]
         totals = sparse.block_diag([np.ones((1, block.shape[1])) for block in blocks])
         dealt = sparse.block_diag(list(map(sparse.coo_matrix, blocks)))
         equal = sparse.bmat([[-chances, dealt], [None, totals]])
@@ -137,7 +137,7 @@ class LotterySearch:
             for place, chore in enumerate(profiles[index][agent][:worst]):
                 cells[row, truthful + place] += 1
                 cells[row, first[view] + lie.index(chore)] -= 1
-        shape = len(targets), equal.shape[1]
+        shape = len(targets), width + sum(block.shape[1] for block in blocks)
         deadline.check()
         solved = linprog(
             np.eye(1, shape[1])[0],
@@ -176,6 +176,19 @@ def _views(profile: Profile) -> dict[Profile, list[int]]:
     for agent in range(len(profile)):
         agents[_view(profile, agent)].append(agent)
     return agents
+
+
+def _view_after(profile: Profile, agent: int, lie: Ranking) -> Profile:
+    return _view((*profile[:agent], lie, *profile[agent + 1 :]), agent)
+
+
+def _slots(profiles: list[Profile]) -> dict[Profile, tuple[int, int]]:
+    """Each view, with a profile and an agent who has it."""
+    return {
+        view: (index, agents[0])
+        for index, profile in enumerate(profiles)
+        for view, agents in _views(profile).items()
+    }
 
 
 def _standard(profile: Profile) -> Profile:

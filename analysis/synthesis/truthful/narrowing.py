@@ -1,17 +1,18 @@
 """The search for the best strategyproof rule or lottery, from below and from above.
 
-A refutation holds for more chores, and one of lotteries holds for rules. A rule is a lottery, so
-its ratio is an upper end for both. Nothing carries over to another number of agents.
+A refutation holds for more chores. A rule is a lottery, so its ratio is an upper end for both.
+Nothing carries over to another number of agents.
 """
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from fractions import Fraction
 from functools import cache, partial
+from pathlib import Path
 
+from ....core.display import counted
 from ....mechanisms.builtin.block_lottery import BlockLottery
 from ....mechanisms.builtin.consecutive_pick import ConsecutivePick
-from ....mechanisms.builtin.even_lottery import MOST_AGENTS
 from ....mechanisms.builtin.runs import best_quotas
 from ....mechanisms.builtin.two_block_dictatorship import TwoBlockDictatorship
 from ....mechanisms.contract.base import Mechanism
@@ -24,10 +25,10 @@ from .lotteries import LotterySearch
 from .places import Places
 from .rules import RuleSearch
 
-# By the number of agents: the most chores that are searched at length, and the most that a size
-# beyond those borrows a quick refutation from.
+# By the number of agents, the most chores that are searched.
 _REACH = {2: 8, 3: 8, 4: 9, 5: 7}
-_QUICK_REACH = {RULES: {2: 6, 3: 5, 4: 6}, LOTTERIES: {2: 4, 3: 5}}
+# Certificates that `design --out` saved, for larger sizes to start from. Each is checked on use.
+_PROOFS = Path(__file__).with_name("proofs")
 # The most profiles × agents × chores in each round. The last keeps the solver within 2 GB.
 _ROUNDS = {RULES: (40_000, 300_000, 3_000_000), LOTTERIES: (2_000, 12_000, 60_000)}
 _SEARCHES = {RULES: RuleSearch, LOTTERIES: LotterySearch}
@@ -47,7 +48,7 @@ def best_known(n_agents: int, n_chores: int, among: str) -> tuple[Fraction, Mech
     if among == LOTTERIES:
         first_of_each_block = tuple(range(1, n_chores + 1, n_agents))
         ratio = min(relax(first_of_each_block, n_agents).upper, 2 - Fraction(1, n_agents))
-        known.append((ratio, BlockLottery()))
+        known.append((ratio, BlockLottery()))  # pyright: ignore[reportAbstractUsage]
     return min(known, key=lambda pair: pair[0])
 
 
@@ -67,32 +68,39 @@ class Narrowing:
         return self.certificate.ratio
 
     def run(self, deadline: Deadline) -> None:
-        n, at_length = self.n_agents, is_within_reach(self.n_agents, self.n_chores)
-        largest = self.n_chores if at_length else _QUICK_REACH[self.among].get(n, 0)
-        places_at = cache(partial(Places, n, deadline=deadline))
-        for number, most in enumerate(_ROUNDS[self.among][: None if at_length else 1]):
-            for size in range(n + 2, largest + 1):
-                if self.lower >= best_known(n, size, self.among)[0] or self.lower == self.upper:
-                    continue
-                if self.among == LOTTERIES and size == self.n_chores and number == 0:
+        n, places_at = self.n_agents, cache(partial(Places, self.n_agents, deadline=deadline))
+        for path in sorted(_PROOFS.glob(f"{self.among}-{n}x*.json"), reverse=True):
+            proof = Certificate.load(path)
+            if proof.n_chores < self.n_chores and proof.ratio > self.lower:
+                self._certify(proof, Deadline(None))
+        if not is_within_reach(n, self.n_chores):
+            return
+        sizes = range(n + 2, self.n_chores + 1)
+        ceilings = {size: best_known(n, size, self.among)[0] for size in sizes}
+        for number, most in enumerate(_ROUNDS[self.among]):
+            for size in sizes:
+                if self.among == LOTTERIES and number == 0 and self.lower < ceilings[size]:
                     with self._until_time_is_up():
-                        self._descend(places_at(size), deadline.part(0.7))
-                with self._until_time_is_up():
-                    self._climb(places_at(size), most // (n * size), deadline)
+                        ceilings[size] = self._descend(places_at(size), ceilings[size], deadline)
+                if self.lower < ceilings[size]:
+                    with self._until_time_is_up():
+                        self._climb(places_at(size), ceilings[size], most // (n * size), deadline)
 
-    def _descend(self, places: Places, deadline: Deadline) -> None:
-        """Nothing that is known beats 3/2, so a lower aim would only cost time."""
-        n, m = self.n_agents, self.n_chores
-        for ratio in places.between(max(self.lower, Fraction(3, 2)), self.upper)[:-1]:
+    def _descend(self, places: Places, ceiling: Fraction, deadline: Deadline) -> Fraction:
+        """A lower ceiling for that size. Nothing known beats 3/2, so it aims no lower."""
+        n, m, searching = self.n_agents, places.n_chores, deadline.part(0.8)
+        for ratio in places.between(max(self.lower, Fraction(3, 2)), ceiling)[:-1]:
             tell = partial(self._report, f"a lottery within {ratio}", m)
-            if n <= MOST_AGENTS and (found := even_lottery(places, ratio, deadline, tell)):
-                self._offer(max(map(places.ratio_of, found.possible_places(n, m))), found)
-                return
+            if found := even_lottery(places, ratio, searching, tell):
+                ceiling = max(map(places.ratio_of, found.possible_places(n, m)))
+                if m == self.n_chores:
+                    self._offer(ceiling, found)
+                break
+        return ceiling
 
-    def _climb(self, places: Places, most: int, deadline: Deadline) -> None:
+    def _climb(self, places: Places, ceiling: Fraction, most: int, deadline: Deadline) -> None:
         """No mechanism has a ratio between two of the sets', so refuting one proves the next."""
         n, m = self.n_agents, places.n_chores
-        ceiling = min(self.upper, best_known(n, m, self.among)[0])
         # With n + 2 chores, the swaps that matter are among the four cheapest.
         windows = [range(n - 2, m - 1)] * (m == n + 2 > 4) + [range(m - 1)]
         refuted, searching = [], deadline.part(0.75)
@@ -137,5 +145,5 @@ class Narrowing:
     def _report(self, aim: str, size: int, profiles: int) -> None:
         self._tell(
             f"So far {ratio_text(self.lower, self.upper)}. Looking for {aim} at "
-            f"{self.n_agents}×{size}, on {profiles:,} profiles."
+            f"{self.n_agents}×{size}, on {counted(profiles, 'profile')}."
         )

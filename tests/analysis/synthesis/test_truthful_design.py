@@ -11,6 +11,7 @@ import pytest
 import chorelab as cl
 from chorelab.analysis.guarantees.budget import Deadline
 from chorelab.analysis.synthesis.certificate import LOTTERIES, RULES
+from chorelab.analysis.synthesis.truthful import narrowing
 from chorelab.analysis.synthesis.truthful.even import even_lottery
 from chorelab.analysis.synthesis.truthful.growth import outward
 from chorelab.analysis.synthesis.truthful.lotteries import LotterySearch, _standard
@@ -41,7 +42,9 @@ def table(n=2, m=4):
         *((n, m, kind, "1") for n, m in [(1, 3), (3, 2), (3, 4)] for kind in (RULES, LOTTERIES)),
         (2, 6, LOTTERIES, "3/2"),
         pytest.param(2, 6, RULES, "5/3", marks=slow),
-        pytest.param(4, 8, RULES, "3/2", marks=slow),
+        pytest.param(4, 6, RULES, "3/2", marks=slow),
+        (4, 8, RULES, "3/2"),
+        (4, 8, LOTTERIES, "3/2"),
     ],
 )
 def test_best_ratios_hold_from_both_sides(n, m, among, ratio):
@@ -91,10 +94,19 @@ def test_a_size_out_of_reach_borrows_from_smaller_ones(n, m, among, lower, upper
 @pytest.mark.parametrize(("n", "m"), [(3, 7), (100, 1000)])
 def test_no_time_gives_a_true_bracket(n, m):
     found = cl.design(n, m, among=LOTTERIES, time_limit=0)
-    assert found.lower <= Fraction(3, 2) <= found.upper == 2 - Fraction(1, n)
+    assert found.lower <= Fraction(3, 2) < found.upper == 2 - Fraction(1, n)
     assert found.certificate.verify()
     assert "between" in repr(found)
     assert ("--time-limit" if n == 3 else "out of reach") in found.remark
+
+
+def test_the_proofs_that_larger_sizes_start_from_are_what_their_names_say():
+    paths = sorted(narrowing._PROOFS.iterdir())
+    assert paths
+    for path in paths:
+        proof = cl.Certificate.load(path)
+        assert path.stem == f"{proof.among}-{proof.n_agents}x{proof.n_chores}"
+        assert proof.verify(time_limit=None)
 
 
 def test_progress_says_what_is_tried():
