@@ -12,16 +12,16 @@ from ..agents import BestResponse, Budget, best_response
 from ..agents.search import Profile
 from ..agents.search.profile import Outcome, validated_report
 from ..agents.search.sampling import common_draws, costs_by_draw, standard_error
-from ..core.allocation import Ratio, mms_ratio
 from ..core.arrays import IntArray
-from ..core.costs import is_cheaper, saving
+from ..core.costs import saving_between
 from ..core.errors import InputError
 from ..core.instance import Instance
-from ..core.owners import bundle_cost, bundle_of
+from ..core.owners import bundle_cost, bundle_of, held_by
 from ..core.seeds import derive_seed
-from ..core.share import maximin_share
+from ..core.share import share_of
+from ..core.share.ratios import Difference, Ratio, mms_ratio
+from ..core.vocabulary import vocabulary
 from ..mechanisms.contract.base import MechanismLike
-from ..mechanisms.contract.picking import picks_and_owners
 from ..mechanisms.guard.guarded import guard_for
 from .model import DEFAULT_SHARE_STEPS
 
@@ -36,7 +36,7 @@ class Turn(NamedTuple):
 
 @dataclass(frozen=True)
 class Attempt:
-    """What one report brings her. Under a lottery, `cost` is the expected cost.
+    """What one report brings her. `cost` is signed, and under a lottery it is expected.
 
     `gain` is against the truth and may be negative. With a `standard_error` (that of the cost),
     both are estimates. `turns` is empty unless the mechanism is a picking sequence.
@@ -47,7 +47,7 @@ class Attempt:
     cost: float
     gain: float
     standard_error: float | None
-    ratio: Ratio
+    ratio: Ratio | Difference
     outcome: Outcome
     turns: tuple[Turn, ...]
 
@@ -59,10 +59,7 @@ class Draw(NamedTuple):
     cost: float
     truthful_bundle: tuple[int, ...]
     truthful_cost: float
-
-    @property
-    def gain(self) -> float:
-        return saving(self.truthful_cost, self.cost)
+    gain: float
 
 
 class Tally(NamedTuple):
@@ -105,26 +102,27 @@ class Game:
         if self.mechanism.takes_costs:
             raise InputError(f"{self.mechanism.name} takes costs, and this game is about rankings.")
         self.costs = instance.costs_of(self.agent)
-        self.share = maximin_share(self.costs, instance.n_agents, steps=DEFAULT_SHARE_STEPS)
+        self.share = share_of(instance, self.agent, steps=DEFAULT_SHARE_STEPS)
+        self.words = vocabulary(instance.rules.items)
         self._budget, self._seed = budget, seed
         self._honest = Profile(self.mechanism, instance.rankings, seed)
         self.truthful = self.attempt(instance.rankings[self.agent].tolist())
 
     def attempt(self, report: Sequence[int]) -> Attempt:
         """Run the mechanism with this ranking of hers, favourite first."""
-        profile, agent, order = self._with(report), self.agent, self.mechanism.order
+        profile, agent, picking = self._with(report), self.agent, self.mechanism.picking
         outcome, turns, error = profile.outcome, (), None
         cost = outcome.cost(agent, self.costs)
-        if order is not None:
-            picks = picks_and_owners(order, profile.reports)[0]
-            turns = tuple(map(Turn, order.tolist(), picks.tolist()))
+        if picking is not None:
+            picks = picking.play(profile.reports)[0]
+            turns = tuple(map(Turn, picking.order.tolist(), picks.tolist()))
         if outcome.draws is not None:
             error = standard_error(costs_by_draw(outcome.draws, agent, self.costs))
         return Attempt(
             report=tuple(report),
             is_truthful=profile is self._honest,
             cost=cost,
-            gain=saving(self._honest.outcome.cost(agent, self.costs), cost),
+            gain=self._honest.outcome.saving_with(outcome, agent, self.costs),
             standard_error=error,
             ratio=mms_ratio(cost, self.share),
             outcome=outcome,
@@ -135,10 +133,10 @@ class Game:
         """The first `count` runs of the lottery. A larger count only adds to them."""
         seed = derive_seed(self._seed, "single draws")
         reported, truthful = (
-            map(self._hers, common_draws(self.mechanism, profile.reports, seed, count))
+            common_draws(self.mechanism, profile.reports, seed, count)
             for profile in (self._with(report), self._honest)
         )
-        return [Draw(*one, *other) for one, other in zip(reported, truthful, strict=True)]
+        return list(map(self._draw, reported, truthful))
 
     @cached_property
     def best(self) -> BestResponse:
@@ -154,7 +152,10 @@ class Game:
 
     def is_best(self, attempt: Attempt) -> bool:
         """Whether an exact search has shown that no report beats this one."""
-        return self.best.exact and not is_cheaper(self.best.best_cost, attempt.cost)
+        if not self.best.exact or attempt.standard_error is not None:
+            return False
+        best = self._with(list(map(int, self.best.report))).outcome
+        return attempt.outcome.saving_with(best, self.agent, self.costs) <= 0
 
     @cached_property
     def obstacle(self) -> str | None:
@@ -169,18 +170,22 @@ class Game:
         if self.mechanism.order is None:
             return None
         turns = (np.flatnonzero(self.mechanism.order == self.agent) + 1).tolist()
+        item, best = self.words.item, "cheapest" if self.words.sign > 0 else "most valuable"
         if not turns:
-            return "You have no turn, so you get no chore whatever you report."
+            return f"You have no turn, so you get no {item} whatever you report."
         if turns[-1] - turns[0] >= len(turns):
             return None
         if len(turns) == 1:
-            run, taken = f"You pick only once, at turn {turns[0]}.", "cheapest one"
+            run, taken = f"You pick only once, at turn {turns[0]}.", f"{best} one of them"
         else:
             run = f"Your picks come in one run, turns {turns[0]} to {turns[-1]}."
-            taken = f"{len(turns)} cheapest"
+            taken = f"{len(turns)} {best} of them"
+        if self.instance.rules.restrictions:
+            # The bundles that leave later turns fillable are a matroid's bases, so greed is best.
+            taken = f"{best} bundle of them that the rules allow"
         return (
-            f"{run} Your report cannot change which chores are left when you start, and the truth "
-            f"already takes the {taken} of them. A lie pays only by changing what others leave "
+            f"{run} Your report cannot change which {item}s are left when you start, and the truth "
+            f"already takes the {taken}. A lie pays only by changing what others leave "
             "for a later turn of yours, and you have none."
         )
 
@@ -189,17 +194,25 @@ class Game:
         if weights is None or (np.diff(weights) > 0).any():
             return None
         lengths = [len(list(run)) for _, run in groupby(weights.tolist())]
+        item, worst = self.words.item, "costliest" if self.words.sign > 0 else "least valuable"
         if len(lengths) == 1:
-            return "Your chance of each chore is the same wherever you list it."
+            return f"Your chance of each {item} is the same wherever you list it."
         last = "place" if lengths[-1] == 1 else f"{lengths[-1]} places"
         return (
-            f"You are least likely to get a chore if you list it in the last {last} of your "
-            "report. A place lowers your chance by the same amount whichever chore you put there, "
-            "so your costliest chores belong last, and that is where the truth puts them."
+            f"Listing any {item} in the last {last} of your report lowers your chance of it. A "
+            f"place does so by the same amount whichever {item} you put there, so your {worst} "
+            f"{item}s belong last, and that is where the truth puts them."
         )
 
     def _with(self, report: Sequence[int]) -> Profile:
         return self._honest.with_report(self.agent, validated_report(self.mechanism, report))
 
-    def _hers(self, owners: IntArray) -> tuple[tuple[int, ...], float]:
-        return bundle_of(owners, self.agent), bundle_cost(self.costs, owners, self.agent)
+    def _draw(self, reported: IntArray, truthful: IntArray) -> Draw:
+        agent, costs = self.agent, self.costs
+        return Draw(
+            bundle_of(reported, agent),
+            bundle_cost(costs, reported, agent),
+            bundle_of(truthful, agent),
+            bundle_cost(costs, truthful, agent),
+            saving_between(costs, held_by(truthful, agent), held_by(reported, agent)),
+        )

@@ -2,7 +2,6 @@
 
 from pathlib import Path
 
-import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import StrMethodFormatter
@@ -18,7 +17,7 @@ def plot_quota_growth(reproduction: Reproduction, ax: Axes | None = None) -> Axe
     x = growth["n_chores"] / growth["n_agents"]
     colour = colours(["consecutive-pick"])["consecutive-pick"]
     ax.plot(x, growth["paper_upper"], "--", color="grey", label="upper bound, 2·log₂(m/n)")
-    sns.lineplot(x=x, y=growth["ratio"], marker="o", color=colour, label="best quotas", ax=ax)
+    ax.plot(x, growth["ratio"], marker="o", color=colour, label="best quotas")
     ax.plot(x, growth["paper_lower"], ":", color="grey", label="lower bound, ¼·log₂(m/n)")
     n_agents = growth["n_agents"].iloc[0]
     _frame(ax, f"ConsecutivePick with {n_agents} agents", "exact points")
@@ -30,7 +29,7 @@ def plot_lottery_growth(reproduction: Reproduction, ax: Axes | None = None) -> A
     ax, growth = axes(ax), reproduction.lottery_growth
     for name, colour in colours(growth["mechanism"]).items():
         own = growth.loc[growth["mechanism"] == name]
-        sns.lineplot(own, x="n_agents", y="mean", marker="o", color=colour, label=name, ax=ax)
+        ax.plot(own["n_agents"], own["mean"], marker="o", color=colour, label=name)
         margin = 1.96 * own["standard_error"]
         low, high = own["mean"] - margin, own["mean"] + margin
         ax.fill_between(own["n_agents"], low, high, color=colour, alpha=0.3, linewidth=0)

@@ -3,6 +3,7 @@ from itertools import permutations
 import numpy as np
 import pytest
 from brute_force import cost_of_every_report, true_ranking
+from restricted_cases import all_allocations, restricted_instance
 
 from chorelab.agents import Budget
 from chorelab.core import InputError, Instance
@@ -39,6 +40,41 @@ def test_costs_and_verdicts_agree_with_brute_force(seed):
     assert game.cannot_gain == (least == truthful)
     one_run = 0 not in np.trim_zeros(np.equal(order, 0).astype(int))
     assert (game.obstacle is not None) == one_run
+
+
+@pytest.mark.parametrize("mechanism", ["round-robin", "consecutive-pick"])
+@pytest.mark.parametrize("seed", range(25))
+def test_turns_and_verdicts_under_rules(seed, mechanism):
+    instance = restricted_instance(seed, most_agents=3, most_chores=4, stretch=3)
+    game, costs = Game(instance, mechanism, 0), instance.costs[0]
+    feasible = {held.tobytes() for held in all_allocations(instance.rules)}
+    attempts = list(map(game.attempt, permutations(range(instance.n_chores))))
+    least = min(attempt.cost for attempt in attempts)
+    for attempt in attempts:
+        held = np.zeros(instance.costs.shape, dtype=bool)
+        held[tuple(zip(*attempt.turns, strict=True))] = True
+        assert held.tobytes() in feasible and held.sum() == len(attempt.turns)
+        assert attempt.cost == pytest.approx(costs[held[0]].sum())
+        assert attempt.gain == pytest.approx(game.truthful.cost - attempt.cost)
+        assert game.is_best(attempt) == (attempt.cost < least + 1e-9)
+    assert game.share.kind == "proportional"
+    assert game.cannot_gain == (game.truthful.cost < least + 1e-9)
+    assert game.obstacle is None or game.cannot_gain
+    assert game.obstacle or mechanism == "round-robin"
+
+
+def test_a_huge_cost_that_she_pays_anyway_hides_no_gain():
+    costs = [[1, 2, 3, 4, 5, 6], [0.3, 0.2, 0.4, 0.1, 1e12, 1e12]]
+    game = Game(Instance(costs), "round-robin", 1)
+    lie = game.attempt([*LIE, 4, 5])
+    assert lie.gain == pytest.approx(0.2)
+    assert game.is_best(lie) and not game.is_best(game.truthful)
+
+
+def test_the_obstacle_speaks_of_goods():
+    goods = Instance.from_values(PAPER.costs)
+    assert "the 2 most valuable of them" in Game(goods, "consecutive-pick", 1).obstacle
+    assert "least valuable goods belong last" in Game(goods, "random-decline", 1).obstacle
 
 
 def test_the_obstacle_names_her_run():

@@ -12,10 +12,15 @@ import solara
 
 from ...core import ChorelabError, Instance
 from ...core.display import printable
+from ...core.vocabulary import vocabulary
+from ...files.flags import FLAGS, flag
+from ...files.understanding import Understanding
+from ..reading_output import column_roles, overview
 from ..web.styles import styles
 from . import choices
-from .choices import EXAMPLES, GENERATED, UPLOAD, Choice, Upload
+from .choices import GENERATED, ITEMS, UPLOAD, Choice, Upload
 from .everyone import Everyone
+from .examples import examples_of
 from .one_agent import OneAgent
 
 T = TypeVar("T")
@@ -29,6 +34,7 @@ def Setup(
     view: str,
     fault: str,
     notes: list,
+    understood: dict | None,
     event_choose: Any,
     event_upload: Any,
     event_show: Any,
@@ -46,7 +52,8 @@ def Page() -> Any:
     state = solara.use_reactive(Choice())
     view, set_view = solara.use_state("one")
     choice = state.value
-    instance, unread = solara.use_memo(lambda: _or_fault(choice.instance), [choice])
+    table, unread = solara.use_memo(lambda: _or_fault(lambda: _table(choice)), [choice])
+    instance, understood = table or (None, None)
     game, unplayable = solara.use_memo(
         lambda: _or_fault(lambda: instance and choice.game(instance)), [choice]
     )
@@ -55,6 +62,8 @@ def Page() -> Any:
         key, value = event["key"], event["value"]
         if key == "table":
             state.set(state.value.with_table(value))
+        elif key == "items" and value in ITEMS:
+            state.set(state.value.with_items(value))
         elif key in _SETTINGS:
             state.set(replace(state.value, **{key: value}))
 
@@ -68,6 +77,7 @@ def Page() -> Any:
         view=view,
         fault=unread or unplayable,
         notes=list(map(printable, instance.notes)) if instance else [],
+        understood=understood and _as_text(understood),
         event_choose=choose,
         event_upload=upload,
         event_show=set_view,
@@ -95,12 +105,31 @@ def _or_fault(make: Callable[[], T]) -> tuple[T | None, str]:
         return None, str(error)
 
 
+def _table(choice: Choice) -> tuple[Instance, Understanding | None]:
+    understood = choice.understood()
+    return understood.instance if understood else choice.instance(), understood
+
+
+def _as_text(understood: Understanding) -> dict[str, Any]:
+    columns = [list(map(printable, row)) for row in column_roles(understood)]
+    return {"overview": " ".join(overview(understood)), "columns": columns}
+
+
 def _options(choice: Choice, instance: Instance | None) -> dict[str, Any]:
-    tables = {key: example.title for key, example in EXAMPLES.items()} | GENERATED
+    items = instance.rules.items if instance else choice.items
+    tables = {key: one.title for key, one in examples_of(choice.items).items()} | GENERATED
     if choice.upload:
         tables[UPLOAD] = printable(choice.upload.name)
     return {
         "mechanisms": list(choices.menu().mechanisms),
+        "kinds": ITEMS,
+        "items": items,
+        "items_from_file": items != choice.items,
+        "words": vocabulary(items)._asdict(),
+        "flags": [
+            {"usage": f"{flag(key)} {one.metavar or ''}".strip(), "help": one.help}
+            for key, one in FLAGS.items()
+        ],
         "tables": [{"key": key, "title": title} for key, title in tables.items()],
         "agents": list(map(printable, instance.agents)) if instance else [],
         "generated": choice.table in GENERATED,

@@ -2,7 +2,9 @@
 
 from typing import Any
 
+from ...core import Allocation
 from ...core.display import listing, number, printable
+from ...core.owners import holdings
 from ...sim.game import Attempt, Game, tally
 from ..web.wording import rule
 from . import wording
@@ -21,7 +23,8 @@ def board(game: Game, attempt: Attempt, n_draws: int, asked: bool) -> dict[str, 
         "truthful": attempt.is_truthful,
         "verdict": wording.verdict(game, attempt)._asdict() if explained else None,
         "turns": _turns(game, attempt),
-        "owners": None if owners is None else owners.tolist(),
+        "held": None if owners is None else holdings(owners, game.instance.n_agents).tolist(),
+        "leftovers": "" if owners is None else wording.leftovers(Allocation(game.instance, owners)),
         "chances": _chances(game, attempt) if lottery else None,
         "lottery": _lottery(game, attempt, n_draws) if lottery else None,
     }
@@ -29,32 +32,37 @@ def board(game: Game, attempt: Attempt, n_draws: int, asked: bool) -> dict[str, 
 
 def table(game: Game) -> dict[str, Any]:
     """What stays the same whatever she reports."""
-    instance = game.instance
+    instance, words, rules = game.instance, game.words, game.instance.rules
+    of_agents = {"weight": rules.weights, "capacity": rules.capacities}
     return {
         "agents": list(map(printable, instance.agents)),
         "chores": list(map(printable, instance.chores)),
-        "costs": [list(map(number, row)) for row in instance.costs.tolist()],
+        "costs": [list(map(words.amount, row)) for row in instance.costs.tolist()],
         "rankings": instance.rankings.tolist(),
         "you": game.agent,
+        "allowed": rules.allowed.tolist(),
+        "copies": list(rules.copies),
+        "of_agents": {name: list(map(number, row)) for name, row in of_agents.items() if row},
+        "words": wording.labels(game),
     }
 
 
 def _scores(game: Game, attempt: Attempt) -> list[dict[str, str]]:
-    cost = "expected cost" if game.mechanism.randomized else "cost"
-    tone, comparison, _ = wording.comparison(attempt)
+    cost = "expected " * game.mechanism.randomized + game.words.measure
+    tone, comparison, _ = wording.comparison(game, attempt)
     sampled = attempt.standard_error is not None
     rows = [
-        ("cost", f"Your {cost}", wording.cost(attempt), comparison, tone),
+        ("cost", f"Your {cost}", wording.cost(game, attempt), comparison, tone),
         (
             "truthful-cost",
             "With the truth",
-            wording.cost(game.truthful),
-            comparison if sampled else f"your exact {cost} if you do not lie",
+            wording.cost(game, game.truthful),
+            comparison if sampled else "exact, if you do not lie",
             "plain",
         ),
         (
             "share",
-            "Your maximin share",
+            f"Your {game.share.name}",
             wording.share(game),
             wording.share_remark(game, attempt),
             "plain",
@@ -84,8 +92,8 @@ def _lottery(game: Game, attempt: Attempt, n_draws: int) -> dict[str, Any]:
         {
             "number": place,
             "bundle": printable(listing(game.instance.chore_names(draw.bundle), 6)),
-            "cost": number(draw.cost),
-            "truthful": number(draw.truthful_cost),
+            "cost": game.words.amount(draw.cost),
+            "truthful": game.words.amount(draw.truthful_cost),
             "tone": "good" if draw.gain > 0 else "bad" if draw.gain < 0 else "plain",
         }
         for place, draw in list(enumerate(draws, start=1))[-_SHOWN_DRAWS:]
@@ -93,8 +101,10 @@ def _lottery(game: Game, attempt: Attempt, n_draws: int) -> dict[str, Any]:
     return {
         "count": n_draws,
         "draws": latest,
-        "expected": [wording.cost(attempt), wording.cost(game.truthful)],
+        "expected": [wording.cost(game, attempt), wording.cost(game, game.truthful)],
         "exact": attempt.standard_error is None,
-        "means": [number(round(mean, 2)) for mean in (totals.mean, totals.truthful_mean)],
+        "means": [
+            game.words.amount(round(mean, 2)) for mean in (totals.mean, totals.truthful_mean)
+        ],
         "remark": wording.hindsight(n_draws, totals, attempt),
     }

@@ -12,17 +12,18 @@
     <div class="board">
       <section class="panel">
         <h2>Your report</h2>
-        <p class="hint">Favourite first. Drag a chore or use the arrows, and try to pay less. You always pay your true costs.</p>
+        <p class="hint">{{ table.words.task }}</p>
         <ol id="report" class="report">
           <li v-for="(chore, place) in report" :key="chore" draggable="true"
-              :class="{ yours: owner(chore) === table.you, gone: isGone(chore), target: over === place }"
+              :class="{ yours: holds(table.you, chore), gone: isGone(chore), target: over === place }"
               @dragstart="grab(chore, $event)" @dragover.prevent="over = dragged === null ? null : place"
               @drop.prevent="drop(place)" @dragend="dragged = over = null">
             <span class="place">{{ place + 1 }}</span>
             <span class="name" :title="table.chores[chore]">{{ table.chores[chore] }}</span>
-            <span class="tag" v-if="owner(chore) === table.you">yours</span>
-            <span class="tag" v-if="board && board.chances">{{ board.chances[chore] }} yours</span>
-            <span class="price">costs {{ table.costs[table.you][chore] }}</span>
+            <span class="tag" v-if="holds(table.you, chore)">yours</span>
+            <span class="tag lie" v-if="!table.allowed[table.you][chore]">conflict</span>
+            <span class="tag" v-else-if="board && board.chances">{{ board.chances[chore] }} yours</span>
+            <span class="price" v-if="table.allowed[table.you][chore]">{{ table.words.price }} {{ table.costs[table.you][chore] }}</span>
             <button :aria-label="'Move ' + table.chores[chore] + ' up'" :aria-disabled="String(place === 0)"
                     @click="nudge(chore, -1, $event)">↑</button>
             <button :aria-label="'Move ' + table.chores[chore] + ' down'" :aria-disabled="String(place === report.length - 1)"
@@ -42,10 +43,10 @@
         <h2>The picks, turn by turn</h2>
         <p class="hint">{{ board.rule }}</p>
         <div class="actions">
-          <button class="button" @click="turn = played < report.length ? played + 1 : 0">
-            {{ played < report.length ? "Next turn" : "Replay step by step" }}
+          <button class="button" @click="turn = replaying ? played + 1 : 0">
+            {{ replaying ? "Next turn" : "Replay step by step" }}
           </button>
-          <button class="button" v-if="played < report.length" @click="turn = null">Show all</button>
+          <button class="button" v-if="replaying" @click="turn = null">Show all</button>
         </div>
         <table id="turns">
           <thead><tr><th>Turn</th><th>Who</th><th>Gets</th><th v-if="!board.truthful">With the truth</th></tr></thead>
@@ -64,7 +65,7 @@
         <h2>Expectation and single draws</h2>
         <p class="hint">{{ board.rule }}</p>
         <table id="draws">
-          <thead><tr><th>Draw</th><th>You get</th><th class="figure">Cost</th><th class="figure">With the truth</th></tr></thead>
+          <thead><tr><th>Draw</th><th>You get</th><th class="figure">Its {{ table.words.measure }}</th><th class="figure">With the truth</th></tr></thead>
           <tbody>
             <tr v-for="row in board.lottery.draws" :key="row.number">
               <td>{{ row.number }}</td><td>{{ row.bundle }}</td>
@@ -91,44 +92,48 @@
 
       <section class="panel" v-else-if="board">
         <h2>Who gets what</h2>
-        <p class="hint">This mechanism has no turns: it allocates all chores at once.</p>
+        <p class="hint">{{ board.rule || "This mechanism has no turns: it allocates everything at once." }}</p>
         <table id="bundles">
           <tr v-for="(name, i) in table.agents" :key="i" :class="{ yours: i === table.you }">
             <td>{{ who(i) }}</td>
-            <td>{{ table.chores.filter((_, j) => board.owners[j] === i).join(", ") || "nothing" }}</td>
+            <td>{{ table.chores.filter((_, j) => holds(i, j)).join(", ") || "nothing" }}</td>
           </tr>
         </table>
       </section>
 
       <section class="panel">
-        <h2>True costs</h2>
+        <h2>True {{ table.words.measure }}s</h2>
         <p class="hint">
-          The others tell the truth: each lists her cheapest chore first.
-          <template v-if="board && board.owners">A frame shows who gets the chore.</template>
+          {{ table.words.legend }}
+          <template v-if="board && board.held">A frame shows who gets the {{ table.words.item }}.</template>
         </p>
         <div class="scroll">
           <table id="costs" class="costs">
-            <thead><tr><td></td><th v-for="(name, i) in table.agents" :key="i" :class="{ yours: i === table.you }">{{ who(i) }}</th></tr></thead>
+            <thead><tr><td></td><th v-for="(name, i) in table.agents" :key="i" :class="{ yours: i === table.you }">{{ who(i) }}</th><th v-if="hasCopies">copies</th></tr></thead>
             <tbody>
               <tr v-for="(chore, j) in table.chores" :key="j">
                 <th :title="chore">{{ chore }}</th>
                 <td v-for="(row, i) in table.costs" :key="i" :class="{ yours: i === table.you }">
-                  <span :class="{ framed: owner(j) === i }">{{ row[j] }}</span>
+                  <span v-if="table.allowed[i][j]" :class="{ framed: holds(i, j) }">{{ row[j] }}</span>
+                  <span v-else class="barred" title="conflict">×</span>
                 </td>
+                <td v-if="hasCopies" class="rule">{{ table.copies[j] }}</td>
+              </tr>
+              <tr v-for="(row, name) in table.of_agents" :key="name" class="rule">
+                <th>{{ name }}</th>
+                <td v-for="(amount, i) in row" :key="i" :class="{ yours: i === table.you }"><span>{{ amount }}</span></td>
               </tr>
             </tbody>
           </table>
         </div>
+        <p id="leftovers" v-if="board && board.leftovers && !replaying">{{ board.leftovers }}</p>
         <div class="others">
           <p v-for="(ranking, i) in table.rankings" :key="i" v-if="i !== table.you">
             <strong>{{ table.agents[i] }}</strong> reports
             <span v-for="chore in ranking" :key="chore" class="chip" :class="{ gone: isGone(chore) }">{{ table.chores[chore] }}</span>
           </p>
         </div>
-        <p class="hint">
-          Your maximin share is what you pay if you split the chores into {{ table.agents.length }}
-          bundles as well as you can, and are then given the costliest.
-        </p>
+        <p class="hint">{{ table.words.share }}</p>
       </section>
     </div>
   </div>
@@ -139,7 +144,13 @@ module.exports = {
   data: () => ({ turn: null, dragged: null, over: null }),
   computed: {
     played() {
-      return this.turn === null ? this.report.length : this.turn;
+      return this.turn === null ? Infinity : this.turn;
+    },
+    replaying() {
+      return Boolean(this.board) && this.played < this.board.turns.length;
+    },
+    hasCopies() {
+      return this.table.copies.some((count) => count > 1);
     },
   },
   updated() {
@@ -159,16 +170,19 @@ module.exports = {
       return this.table.agents[agent] + (agent === this.table.you ? " (you)" : "");
     },
     picked(agent, chore) {
-      const price = agent === this.table.you ? `, costs ${this.table.costs[agent][chore]}` : "";
+      const price = agent === this.table.you ? `, ${this.table.words.price} ${this.table.costs[agent][chore]}` : "";
       return this.table.chores[chore] + price;
     },
-    owner(chore) {
-      if (!this.board || !this.board.owners) return null;
-      const waiting = this.board.turns.slice(this.played).some((turn) => turn.chore === chore);
-      return waiting ? null : this.board.owners[chore];
+    takers(chore) {
+      const taken = this.board.turns.slice(0, this.played).filter((turn) => turn.chore === chore);
+      return taken.map((turn) => turn.agent);
+    },
+    holds(agent, chore) {
+      if (this.replaying) return this.takers(chore).includes(agent);
+      return Boolean(this.board && this.board.held && this.board.held[agent][chore]);
     },
     isGone(chore) {
-      return this.played < this.report.length && this.owner(chore) !== null;
+      return this.replaying && this.takers(chore).length >= this.table.copies[chore];
     },
     ask() {
       this.asking = true;

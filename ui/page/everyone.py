@@ -5,6 +5,8 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
+from math import factorial
 from threading import Event
 from typing import Any
 
@@ -14,9 +16,11 @@ from mesa.visualization import SolaraViz
 from mesa.visualization.utils import update_counter
 from solara.components.applayout import sidebar_portal
 
+from ...agents import Budget
 from ...agents.registry import known_behaviours
 from ...core import ChorelabError
-from ...core.display import listing, number, printable
+from ...core.display import listing, printable
+from ...core.vocabulary import vocabulary
 from ...sim import ChoreModel
 from ...sim.game import INTERACTIVE_BUDGET, Game
 from ..instance_plots import plot_play
@@ -25,8 +29,8 @@ from . import wording
 _MAX_ROUNDS = 50
 _LONGEST_IN_LEGEND = 16
 _CHARTS = {
-    "cost": "What each agent pays",
-    "regret": "Regret: what her best reply would save her",
+    "cost": "The {} of each agent's bundle",
+    "regret": "Regret: what her best reply would gain her",
 }
 
 
@@ -45,7 +49,7 @@ class WatchedModel(ChoreModel):
         with self._ending_at_a_fault():
             super().__init__(
                 game.mechanism, game.instance, behaviour, activation=activation, start=start,
-                max_rounds=_MAX_ROUNDS, budget=INTERACTIVE_BUDGET,
+                max_rounds=_MAX_ROUNDS, budget=_budget(game),
             )  # fmt: skip
 
     def step(self) -> None:
@@ -61,6 +65,13 @@ class WatchedModel(ChoreModel):
             yield
         except ChorelabError as error:
             self.fault, self.running = str(error), False
+
+
+def _budget(game: Game) -> Budget:
+    """Where trying every ranking is out of reach anyway, the agents share one search's calls."""
+    calls, instance = INTERACTIVE_BUDGET.calls, game.instance
+    shares = 1 if factorial(instance.n_chores) <= calls else instance.n_agents
+    return replace(INTERACTIVE_BUDGET, calls=calls // shares)
 
 
 @solara.component_vue("round.vue")
@@ -113,7 +124,8 @@ def Rounds(model: WatchedModel) -> Any:
 @solara.component
 def Chart(model: WatchedModel, measure: str, round_: int) -> Any:
     figure = solara.use_memo(lambda: _figure(model, measure), [model, round_])
-    title = solara.Text(_CHARTS[measure], classes=["chart-title"])
+    words = vocabulary(model.instance.rules.items)
+    title = solara.Text(_CHARTS[measure].format(words.measure), classes=["chart-title"])
     image = solara.FigureMatplotlib(figure, dependencies=[figure])
     return solara.Div(classes=["panel"], children=[title, image])
 
@@ -122,8 +134,9 @@ def _figure(model: ChoreModel, measure: str) -> Figure:
     figure = Figure(figsize=(4.8, 2.8), layout="constrained")
     ax = plot_play(model, measure, ax=figure.subplots())
     ax.set_xlim(-0.2, max(model.round, 4) + 0.2)
-    top = max(ax.dataLim.y1, 0) or 1
-    ax.set_ylim(-0.06 * top, 1.1 * top)
+    bottom, top = min(ax.dataLim.y0, 0), max(ax.dataLim.y1, 0)
+    span = top - bottom or 1
+    ax.set_ylim(bottom - 0.06 * span, bottom + 1.1 * span)
     legend = ax.get_legend()
     for label in legend.get_texts() if legend else ():
         if len(name := label.get_text()) > _LONGEST_IN_LEGEND:
@@ -133,9 +146,9 @@ def _figure(model: ChoreModel, measure: str) -> Figure:
 
 def _round(model: WatchedModel) -> Any:
     searches = model.current.best_responses
-    lottery = searches[0].bundle is None
+    lottery, measure = searches[0].bundle is None, vocabulary(model.instance.rules.items).measure
     if any(best.standard_error is not None for best in searches):
-        note = "Costs and regrets are estimates from draws."
+        note = f"{measure.capitalize()}s and regrets are estimates from draws."
     elif all(best.exact for best in searches):
         note = ""
     else:
@@ -143,7 +156,7 @@ def _round(model: WatchedModel) -> Any:
     return Round(
         title=f"Round {model.round}",
         status=wording.state_of_play(model),
-        cost_label="expected cost" if lottery else "cost",
+        cost_label="expected " * lottery + measure,
         rows=[_row(model, agent) for agent in range(model.instance.n_agents)],
         note=note,
     )
@@ -151,11 +164,12 @@ def _round(model: WatchedModel) -> Any:
 
 def _row(model: ChoreModel, agent: int) -> dict[str, Any]:
     now, best = model.current, model.current.best_responses[agent]
+    amount = vocabulary(model.instance.rules.items).amount
     return {
         "agent": printable(model.instance.agents[agent]),
         "report": printable(listing(model.instance.chore_names(now.reports[agent]))),
         "lying": now.distances[agent] > 0,
-        "cost": number(now.costs[agent]),
-        "truthful": number(model.truthful.costs[agent]),
+        "cost": amount(now.costs[agent]),
+        "truthful": amount(model.truthful.costs[agent]),
         "regret": best.qualified(now.regrets[agent]),
     }

@@ -1,7 +1,7 @@
 <template>
   <div>
     <header class="masthead">
-      <h1>chorelab <span>Can you lie your way out of the chores?</span></h1>
+      <h1>chorelab <span>Can you lie your way {{ options.items === "chores" ? "out of the chores" : "to a better bundle" }}?</span></h1>
       <nav aria-label="View">
         <button :aria-pressed="String(view === 'one')" @click="show('one')">You play</button>
         <button :aria-pressed="String(view === 'everyone')" @click="show('everyone')">Everyone plays</button>
@@ -20,7 +20,14 @@
         <input id="order" size="12" :value="choice.order" @change="set('order', $event.target.value)">
       </div>
       <div class="field">
-        <label for="table">Costs</label>
+        <label for="items">To share</label>
+        <select id="items" :disabled="options.items_from_file" @change="set('items', $event.target.value)"
+                :title="options.items_from_file ? 'The file or its reading options say so.' : null">
+          <option v-for="(title, key) in options.kinds" :key="key" :value="key" :selected="key === options.items">{{ title }}</option>
+        </select>
+      </div>
+      <div class="field">
+        <label for="table">{{ plural(options.words.measure) }}</label>
         <select id="table" @change="set('table', $event.target.value)">
           <option v-for="table in options.tables" :key="table.key" :value="table.key"
                   :selected="table.key === choice.table">{{ table.title }}</option>
@@ -34,7 +41,7 @@
           </select>
         </div>
         <div class="field">
-          <label for="chores">Chores</label>
+          <label for="chores">{{ plural(options.words.item) }}</label>
           <select id="chores" :value="choice.n_chores" @change="set('n_chores', +$event.target.value)">
             <option v-for="m in options.max_chores - 1" :key="m" :value="m + 1">{{ m + 1 }}</option>
           </select>
@@ -51,12 +58,12 @@
         </select>
       </div>
       <div class="field wide" v-if="choice.table === 'upload'">
-        <label for="reading">Reading options, if asked for</label>
-        <input id="reading" placeholder="such as --values ratings" :value="choice.reading"
+        <label for="reading">Reading options and rules</label>
+        <input id="reading" placeholder="such as --copies 2 --conflicts x" :value="choice.reading"
                autocapitalize="off" spellcheck="false" @change="set('reading', $event.target.value)">
       </div>
       <div class="field upload">
-        <span class="hint">CSV, xlsx, JSON or PrefLib; {{ options.limits }}</span>
+        <span class="hint">CSV, Excel, ods, JSON or PrefLib; {{ options.limits }}</span>
         <button class="button" @click="$refs.file.click()">Load your own table</button>
         <input ref="file" type="file" hidden @change="send($event.target)">
       </div>
@@ -64,12 +71,31 @@
 
     <p id="fault" class="message bad spaced" role="alert" v-if="fault">{{ fault }}</p>
     <p id="notes" class="message spaced" v-if="notes.length">{{ notes.join(" ") }}</p>
+    <div class="reading" v-if="choice.table === 'upload'">
+      <details id="understood" v-if="understood" open>
+        <summary>How the file was understood</summary>
+        <p>{{ understood.overview }}</p>
+        <table v-if="understood.columns.length">
+          <thead><tr><th>Columns</th><th>Role</th><th>Headings</th></tr></thead>
+          <tbody><tr v-for="(row, i) in understood.columns" :key="i"><td v-for="cell in row">{{ cell }}</td></tr></tbody>
+        </table>
+      </details>
+      <details id="flags">
+        <summary>All the options that you can type</summary>
+        <table>
+          <tr v-for="flag in options.flags" :key="flag.usage"><th>{{ flag.usage }}</th><td>{{ flag.help }}</td></tr>
+        </table>
+      </details>
+    </div>
   </div>
 </template>
 
 <script>
 module.exports = {
   methods: {
+    plural(noun) {
+      return noun[0].toUpperCase() + noun.slice(1) + "s";
+    },
     set(key, value) {
       this.choose({ key, value });
     },

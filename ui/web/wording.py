@@ -10,6 +10,10 @@ from ...mechanisms.guard.guarded import GuardedMechanism
 from ...mechanisms.registry import BUILT_IN
 
 _PICKING = "At her turn, an agent gets the first {item} of her report that is left."
+_RESTRICTED_PICKING = (
+    "An agent is skipped if the rules leave her no room. At her turn, she gets the first {item} "
+    "of her report that she may still take and that leaves every later turn something to take."
+)
 _ORDERS = {
     "round-robin": "Agents take turns 1, 2, …, n, and round again.",
     "sesqui-round-robin": "Like round-robin, but about half of the agents pick twice a round.",
@@ -68,7 +72,7 @@ class Message(NamedTuple):
 
 
 def rule(mechanism: GuardedMechanism) -> str:
-    """How the mechanism works, in two sentences. A user's own is told by its docstring."""
+    """How the mechanism works, in a few sentences. A user's own is told by its docstring."""
     own, items = mechanism.mechanism, mechanism.rules.items
     n, m = mechanism.n_agents, mechanism.n_chores
     words = {
@@ -78,8 +82,9 @@ def rule(mechanism: GuardedMechanism) -> str:
         "weighty_end": "top" if items == "goods" else "bottom",
     }
     known = (_ORDERS | _OTHER_RULES).get(own.name) if BUILT_IN.get(own.name) is type(own) else None
-    first = known.format(**words).replace("a item", "an item") if known else _described(own)
-    return f"{first} {_PICKING.format(**words) * (mechanism.order is not None)}".strip()
+    first = known.format(**words).replace(" a item", " an item") if known else _described(own)
+    picking = _RESTRICTED_PICKING if mechanism.rules.restrictions else _PICKING
+    return f"{first} {picking.format(**words) * (mechanism.order is not None)}".strip()
 
 
 def against_the_truth(gain: float, items: str = "chores") -> Message:

@@ -2,28 +2,17 @@
 
 import os
 import re
-import shutil
 import signal
 import socket
 import subprocess
 import sys
 import time
-from importlib.util import find_spec
 from select import select
 from urllib.parse import urlsplit
 
 import pytest
+from browsing import PATIENCE, chromium, expect
 
-PATIENCE = 120  # seconds; only a failure waits that long
-BROWSERS = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable")
-QUIET_BROWSER = [
-    "--disable-gpu",
-    "--disable-quic",
-    "--no-first-run",
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-sync",
-]
 PLUGIN = """
 from chorelab.mechanisms import RoundRobin
 
@@ -40,32 +29,11 @@ def cardinal(costs):
 """
 
 
-def unavailable(reason):
-    if os.environ.get("CHORELAB_REQUIRE_BROWSER") == "1":
-        pytest.fail(f"CHORELAB_REQUIRE_BROWSER is set, but {reason}")
-    pytest.skip(reason)
-
-
-def expect(locator):
-    from playwright import sync_api
-
-    sync_api.expect.set_options(timeout=PATIENCE * 1000)
-    return sync_api.expect(locator)
-
-
 @pytest.fixture(scope="module")
 def browser():
-    named = os.environ.get("CHORELAB_BROWSER")
-    path = next(filter(None, map(shutil.which, [named] if named else BROWSERS)), None)
-    if path is None:
-        unavailable("no Chromium is on PATH or in CHORELAB_BROWSER")
-    if not (find_spec("playwright") and find_spec("solara")):
-        unavailable("playwright or solara is not installed")
-    from playwright.sync_api import sync_playwright
-
-    with sync_playwright() as playwright:
+    with chromium("solara") as launched:
         # One context is one user's window: its tabs share cookies, and a warm cache.
-        context = playwright.chromium.launch(executable_path=path, args=QUIET_BROWSER).new_context()
+        context = launched.new_context()
         context.set_default_timeout(PATIENCE * 1000)
         yield context
 
@@ -270,6 +238,39 @@ def test_everyone_plays_with_live_charts(open_tab):
     assert fits(tab)
     press(tab, "You play")
     expect(cost(tab)).to_have_text("3")
+
+
+def test_goods_are_told_as_values(open_tab):
+    tab = open_tab()
+    tab.get_by_label("To share").select_option("goods")
+    expect(tab.locator("#cost")).to_contain_text("Your value")
+    expect(cost(tab)).to_have_text("13")
+    press(tab, "Move clock up")
+    expect(tab.locator("#cost")).to_contain_text("6 more than with the truth")
+    press(tab, "Everyone plays")
+    expect(tab.locator("#players td:nth-child(2)")).to_have_text(["13", "18", "16"])
+
+
+def test_a_file_with_rules(open_tab):
+    tab = open_tab(width=360)
+    upload(tab, "bids.csv", "who,load,a,b,c,d\nAnn,2,1,x,2,5\nBo,1,2,1,4,3\nCy,3,3,2,x,1\n")
+    tab.get_by_label("Reading options").fill("--capacity load --conflicts x --copies 2 --leftovers")
+    tab.keyboard.press("Enter")
+    expect(tab.locator("#understood tbody td:nth-child(2)")).to_have_text(
+        ["agents' names", "capacity", "costs"]
+    )
+    expect(tab.locator("#flags")).to_contain_text("--agent-column COLUMN")
+    expect(tab.locator("#share")).to_contain_text("proportional share")
+    expect(tab.locator("#leftovers")).to_contain_text("c (1 of 2 copies), d (1 of 2 copies)")
+    expect(tab.locator("#costs .barred")).to_have_count(2)
+    expect(tab.locator("#costs .framed")).to_have_count(6)
+    assert fits(tab)
+    press(tab, "Replay step by step")
+    for _ in range(5):  # more turns than there are chores
+        press(tab, "Next turn")
+    expect(tab.locator("#costs .framed")).to_have_count(5)
+    tab.get_by_label("Mechanism").select_option("random-decline")
+    expect(tab.locator("#fault")).to_contain_text("can be played with round-robin")
 
 
 def test_a_lecturers_mechanisms(open_tab, server):

@@ -3,6 +3,7 @@
 import socket
 import sys
 import tomllib
+from dataclasses import replace
 from pathlib import Path
 from threading import Event
 
@@ -14,7 +15,7 @@ from chorelab.mechanisms import ConsecutivePick, RoundRobin
 from chorelab.mechanisms.registry import BUILT_IN
 from chorelab.sim.game import Game
 from chorelab.ui.page import choices, wording
-from chorelab.ui.page.board import board
+from chorelab.ui.page.board import board, table as table_of
 from chorelab.ui.page.choices import EXAMPLES, GENERATED, Choice, Upload
 
 ROOT = Path(__file__).resolve().parents[3]
@@ -30,14 +31,71 @@ def test_each_example_opens_on_an_agent_who_can_gain(table):
     assert Choice().with_table(table).game().best.gain > 0
 
 
-@pytest.mark.parametrize("table", GENERATED)
-def test_every_mechanism_plays_at_the_largest_size(table):
+@pytest.mark.parametrize(
+    "choice",
+    [
+        *(Choice().with_table(name) for name in ("reviewers", "unequal", "move")),
+        *(
+            Choice(table=table, items=items, n_agents=choices.MAX_AGENTS, n_chores=m)
+            for table, items, m in zip(GENERATED, choices.ITEMS, (40, 20, 3), strict=True)
+        ),
+    ],
+    ids=lambda choice: choice.table,
+)
+def test_every_mechanism_plays_or_says_which_do(choice):
     offered = [name for name in choices.menu().mechanisms if name in BUILT_IN]
-    assert set(BUILT_IN) - set(offered) == {"min-cost", "hffd"}
+    assert set(offered) == {name for name, kind in BUILT_IN.items() if not kind.takes_costs}
+    played, refusals = [], []
     for name in offered:
-        n = 4 if name == "four-agent-sequence" else choices.MAX_AGENTS
-        game = Choice(name, table=table, n_agents=n, n_chores=choices.MAX_CHORES).game()
-        assert "(exact)" in board(game, game.truthful, 5, asked=True)["verdict"]["headline"]
+        try:
+            game = replace(choice, mechanism=name).game()
+        except InputError as error:
+            assert str(error).startswith(name) and "declare" not in str(error)
+            refusals.append(str(error).rpartition("played with ")[2][:-1].split(", "))
+            continue
+        played.append(name)
+        is_quick = game.mechanism.order is not None or game.mechanism.position_weights is not None
+        shown = board(game, game.truthful, 5, asked=is_quick)
+        assert shown["rule"] and (not is_quick or "(exact)" in shown["verdict"]["headline"])
+        if game.instance.rules.items != "chores":
+            told = [shown["rule"], shown["verdict"], *table_of(game)["words"].values()]
+            assert "cost" not in str([*told, *(score["label"] for score in shown["scores"])])
+    assert refusals and all([n for n in named if n in BUILT_IN] == played for named in refusals)
+
+
+@pytest.mark.parametrize(
+    ("table", "expected"),
+    [
+        ("heirs", ["13", "Your maximin share", "9", "exact; you get 144% of it"]),
+        ("unequal", ["13", "Your weighted maximin share", "11", "exact; you get 118% of it"]),
+        ("move", ["5", "Your maximin share", "1", "exact; you get 4 more"]),
+        ("reviewers", ["11", "Your proportional share", "14", "exact; you pay 79% of it"]),
+    ],
+)
+def test_her_share_under_each_kind_of_rules(table, expected):
+    game = Choice().with_table(table).game()
+    own, _, share = board(game, game.truthful, 5, asked=False)["scores"]
+    assert [own["value"], share["label"], share["value"], share["remark"]] == expected
+
+
+def test_a_share_of_nothing_has_no_percentage():
+    game = Game(Instance.from_values([[5, 0], [1, 1]]), "round-robin", 0)
+    assert wording.share_remark(game, game.truthful) == "exact"
+
+
+def test_the_kind_of_items_applies_to_her_file_unless_she_types_another():
+    choice = Choice().with_upload(Upload("a.csv", b"who,a,b\nAnn,1,2\nBo,2,1\n"))
+    goods = choice.with_items("goods")
+    assert goods.instance().values.tolist() == [[1, 2], [2, 1]]
+    assert replace(goods, reading="--items chores").instance() == choice.instance()
+
+
+@pytest.mark.parametrize("name", ["poll.xls", "poll.ods"])
+def test_older_workbooks_are_read_as_on_the_command_line(name, cli):
+    path = ROOT / "tests" / "samples" / "exports" / name
+    with pytest.raises(InputError) as refusal:
+        uploaded(path.read_bytes(), name)
+    assert str(refusal.value).removeprefix(name) in " ".join(cli("read", path).stderr.split())
 
 
 def test_a_smaller_table_keeps_her_in_the_game():
@@ -54,7 +112,7 @@ def test_the_flags_that_a_message_asks_for_are_taken():
     content = b"who,id,note,mop,cook\nAnn,7,x,very easy,hard\nBo,8,y,hard,very easy\n"
     reading = "--ignore id --ignore=note --words 'very easy=1,hard=5'"
     assert uploaded(content, reading=reading).costs.tolist() == [[1, 5], [5, 1]]
-    for bad in ("ratings", "--values", "--words 'a", "--name x"):
+    for bad in ("ratings", "--values", "--words 'a"):
         with pytest.raises(InputError, match="--name value"):
             uploaded(content, reading=bad)
     with pytest.raises(InputError, match="values"):
@@ -105,9 +163,7 @@ def test_without_the_extra(cli, monkeypatch):
 def test_the_wheel_carries_the_templates():
     settings = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]
     folder = ROOT / "ui" / "page"
-    packed = {
-        path for glob in settings["package-data"]["chorelab.ui.page"] for path in folder.glob(glob)
-    }
+    packed = {path for glob in settings["package-data"]["*"] for path in folder.glob(glob)}
     assert packed >= {*folder.glob("*.vue"), *folder.glob("*.css")}
 
 
