@@ -20,7 +20,7 @@ from chorelab.ui.findings import findings
 HOSTILE = "<script>alert(1)</script> $\\nomath{$"
 INSTANCE = Instance([[1, 2, 3, 4], [3, 2, 4, 1]], ["_Ann", HOSTILE], ["a", HOSTILE, "c", "d"])
 GOODS = Instance.from_values([[6, 3, 2, 1], [1, 2, 3, 6]])
-ALL_TO_ONE = {"name": "picking-sequence", "order": [1]}
+ALL_TO_ONE = {"name": "picking-sequence", "order": [1], "label": "all-to-one"}
 
 
 def texts(ax):
@@ -132,15 +132,16 @@ def test_an_infinite_ratio_is_drawn_and_told():
         assert texts(ax) == ["∞"]
         assert sum(line.get_gid() == "infinite" for line in ax.lines) == 1
     _, fairness, measure = findings(results)
-    assert fairness.endswith("is 0.667 under round-robin, and ∞ under picking-sequence.")
-    assert measure.endswith("EF1 is 0% under picking-sequence, and 100% under round-robin.")
+    assert fairness.endswith("is 0.667 under round-robin, and ∞ under all-to-one.")
+    assert measure.endswith("EF1 is 0% under all-to-one, and 100% under round-robin.")
 
 
 def test_a_study_of_several_kinds_says_what_a_figure_lacks(tmp_path):
     results = run(
         Scenario(
             instances=3, agents=[2, 3], chores=6, mechanisms=["round-robin"], lies=False,
-            costs={"generator": "uniform", "capacity": 3}, sweep={"costs.items": ["goods", "mixed"]},
+            costs={"generator": "uniform", "capacity": 3},
+            sweep={"costs.items": ["goods", "mixed"]},
         )
     )  # fmt: skip
     ax = drawn(plot_summary, results, "worst_ratio")

@@ -11,6 +11,7 @@ import pytest
 
 from chorelab.agents import Budget
 from chorelab.core import InputError, Instance
+from chorelab.files import read_instance
 from chorelab.mechanisms import ConsecutivePick, RoundRobin
 from chorelab.mechanisms.registry import BUILT_IN
 from chorelab.sim.game import Game
@@ -91,11 +92,9 @@ def test_the_kind_of_items_applies_to_her_file_unless_she_types_another():
 
 
 @pytest.mark.parametrize("name", ["poll.xls", "poll.ods"])
-def test_older_workbooks_are_read_as_on_the_command_line(name, cli):
+def test_older_workbooks_are_read_as_on_the_command_line(name):
     path = ROOT / "tests" / "samples" / "exports" / name
-    with pytest.raises(InputError) as refusal:
-        uploaded(path.read_bytes(), name)
-    assert str(refusal.value).removeprefix(name) in " ".join(cli("read", path).stderr.split())
+    assert uploaded(path.read_bytes(), name) == read_instance(path)
 
 
 def test_a_smaller_table_keeps_her_in_the_game():
