@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from .arrays import Array, IntArray
+from .arrays import Array
 from .errors import InputError
 from .limits import MAX_CHORES, MAX_COST, MAX_TOTAL_COST
 
@@ -64,18 +64,6 @@ def narrowed(costs: Array) -> Array:
     if costs.dtype.kind == "f" and (costs == np.floor(costs)).all():
         return costs.astype(np.int64)
     return costs
-
-
-def as_integers(costs: Array) -> tuple[IntArray, int]:
-    """Integer costs for compiled searches, and the power of two that they were multiplied by.
-
-    Fractional costs are scaled to a total just under 2**60, so one rounding errs by less than
-    2**-60 of the total.
-    """
-    if costs.dtype.kind != "f":
-        return np.array(costs, dtype=np.int64), 0
-    exponent = 60 - math.frexp(float(np.abs(costs).sum()))[1]
-    return np.rint(np.ldexp(costs, exponent)).astype(np.int64), exponent
 
 
 def validated_costs(

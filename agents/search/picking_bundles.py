@@ -87,11 +87,11 @@ def cheapest_by_deadlines(
             held, depth, paid = held + 1, depth + 1, paid + costs[costliest]
             continue
         if bound < limit:
-            tied, seeks_a_tie, ceiling = bound == ceiling, bound < ceiling, bound
+            tied, seeks_a_tie, ceiling = bool(bound == ceiling), bool(bound < ceiling), int(bound)
             for place in range(m):
                 bundle[place] = status[truth[place]] == _HERS
         elif bound < ceiling:
-            unseen = min(unseen, bound)
+            unseen = min(unseen, int(bound))
         while depth and status[truth[decided[depth - 1]]] == _RULED_OUT:
             depth -= 1
             status[truth[decided[depth]]] = _OPEN

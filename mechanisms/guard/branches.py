@@ -128,8 +128,8 @@ class _Walker(np.random.Generator):
         if count == 1:
             return 0
         self._ways *= count
-        if self._ways > self._most:
-            raise _too_many(self._most)
+        if self._ways > self._most:  # an even tree is so seen to be too large after one run
+            raise NotEnumerable(f"one run of it draws among more than {self._most:,} ways")
         if self._depth == len(self._path):
             self._path.append([0, count])
         branch, expected = self._path[self._depth]
