@@ -1,6 +1,5 @@
 """`chorelab read`."""
 
-from itertools import groupby
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -15,19 +14,6 @@ if TYPE_CHECKING:
     from ...files.understanding import Understanding
 
 _CORNER_ROWS, _CORNER_COLUMNS = 8, 6
-_LAYOUTS = {
-    "wide": "one row an agent",
-    "chores-as-rows": "one row a chore",
-    "long": "one row an agent and a chore",
-    "preflib": "PrefLib, one line an order",
-}
-_ROLES = {
-    "agent": "agents' names",
-    "chore": "chores' names",
-    "place": "places in a ranking",
-    "list": "a list of chores",
-    "other": "left out",
-}
 
 
 @takes_reading_flags
@@ -82,24 +68,14 @@ def _document(understood: "Understanding") -> dict[str, Any]:
 
 
 def _tell(understood: "Understanding") -> None:
-    from ...core.display import counted
-    from ...core.vocabulary import vocabulary
-    from ...files.structure.table import spans, titles
+    from ..reading_output import column_roles, overview
 
-    instance, words = understood.instance, vocabulary(understood.instance.rules.items)
-    say(f"{counted(instance.n_agents, 'agent')} and {counted(instance.n_chores, words.item)}.")
-    say(f"Layout: {_LAYOUTS[understood.layout]}. The cells hold {understood.values}.")
-    say(f"Rules: {instance.rules.summary()}.")
-    roles = _ROLES | {"costs": understood.values}
-    runs = [(role or "", list(run)) for role, run in groupby(understood.columns, lambda c: c.role)]
-    if runs:
+    say("\n".join(overview(understood)))
+    if roles := column_roles(understood):
         say()
-        rows = (
-            [", ".join(spans(run)), roles.get(role, role), titles(run, 4)] for role, run in runs
-        )
-        print_table(["columns", "role", "headings"], rows)
+        print_table(["columns", "role", "headings"], roles)
     say()
-    _show_corner(instance)
+    _show_corner(understood.instance)
 
 
 def _show_corner(instance: "Instance") -> None:
