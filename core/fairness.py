@@ -19,10 +19,14 @@ Drop = Literal["none", "best", "any"]
 """Which item may go before envy is measured: none, the one that helps most, or even the least."""
 
 _ROUNDING = 1e-13
+_CLEAR_GAP = 1e-6
+_FEW_PRODUCTS = 100_000
 
 
 def envy(instance: Instance, parts: Array, slack: float = 0.0) -> tuple[float, ...]:
     """What each agent would save with the bundle she likes best. Chances may err by `slack`."""
+    if (evident := _evident_envy(instance, parts, slack)) is not None:
+        return evident
     bundles = _Bundles(instance, parts, slack)
     return tuple(bundles.most_envy(agent, "none") for agent in range(instance.n_agents))
 
@@ -62,6 +66,23 @@ def _proportional_share(instance: Instance, agent: int) -> Fraction:
     if "copies" in rules.restrictions:  # in Python's integers, which cannot overflow
         costs = costs.astype(object) * np.array(rules.copies, dtype=object)
     return rules.entitlements[agent] * Fraction(np.asarray(costs.sum()).item())
+
+
+def _evident_envy(instance: Instance, parts: Array, slack: float) -> tuple[float, ...] | None:
+    """From the table of totals, if that is small, and exact or far from any tie."""
+    rules, costs = instance.rules, instance.costs
+    if rules.restrictions or rules.is_weighted or len(parts) * parts.size > _FEW_PRODUCTS:
+        return None
+    if parts.dtype == bool and costs.dtype.kind == "f":
+        return None
+    # einsum, because a threaded BLAS would round differently from one machine to the next.
+    totals = np.einsum("ij,kj->ik", costs, parts).tolist()
+    if parts.dtype != bool:
+        gaps = ((_CLEAR_GAP + 2 * slack) * np.add.reduce(np.abs(costs), axis=1)).tolist()
+        for agent, (row, gap) in enumerate(zip(totals, gaps, strict=True)):
+            if sum(abs(total - row[agent]) <= gap for total in row) > 1:
+                return None
+    return tuple(row[agent] - min(row) for agent, row in enumerate(totals))
 
 
 class _Bundles:

@@ -132,6 +132,8 @@ class Instance(Tabular):
 
     def agent_index(self, agent: int | str) -> int:
         """The position of an agent given by name or by position."""
+        if type(agent) is int and 0 <= agent < len(self.agents):
+            return agent
         if isinstance(agent, str):
             if agent not in self.agents:
                 raise InputError(f"There is no agent {agent!r}; {suggest(agent, self.agents)}")

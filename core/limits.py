@@ -18,6 +18,8 @@ MAX_RESULT_ROWS = 100_000_000
 
 def whole_number(value: object, what: str, minimum: int = 0) -> int:
     """`value` as an int, or an error that calls it `what`."""
+    if type(value) is int and value >= minimum:
+        return value
     if isinstance(value, bool) or not isinstance(value, int | Integral) or int(value) < minimum:
         raise InputError(f"{what} must be a whole number of at least {minimum}, not {value!r}.")
     return int(value)

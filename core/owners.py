@@ -46,7 +46,8 @@ def bundle_of(owners: IntArray, agent: int) -> tuple[int, ...]:
 
 def bundle_cost(costs: Array, owners: IntArray, agent: int) -> float:
     """What `agent` pays under her `costs`: an int if they are integers."""
-    return np.add.reduce(costs[held_by(owners, agent)]).item()
+    held = held_by(owners, agent)
+    return (np.add.reduce(costs[held]) if costs.dtype.kind == "f" else costs.dot(held)).item()
 
 
 def frequencies(draws: IntArray, n_agents: int) -> FloatArray:

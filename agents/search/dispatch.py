@@ -119,6 +119,8 @@ def _search(
         # Capacities alone only change the order of turns.
         if rules.restrictions not in ((), ("capacities",)) or len(order) < len(costs):
             return "own-picks", best_report_in_turns(order, rules, *problem)
+        if mechanism.picking is not None and mechanism.picking.picks_in_one_run[agent]:
+            return "dynamic-programme", Found(reports[agent], True)  # its one state: be greedy
         return "dynamic-programme", best_picking_report(order, *problem)
     is_flow = mechanism.takes_costs and mechanism.declarations.least_total
     if is_flow and rules.restrictions and not mechanism.randomized:

@@ -131,8 +131,9 @@ def best_picking_report(
     if search.bundle is None:
         return Found(truth, exact, gain_upper)
     report = _report_for(order, rankings, agent, place, search.bundle)
-    classes = tie_levels(np.sort(costs))
-    if classes[-1] < len(classes) - 1 and not is_tie_break(report, costs):
+    may_tie = costs.dtype.kind == "f" or len(set(costs.tolist())) < len(costs)
+    classes = tie_levels(np.sort(costs)) if may_tie else _ANY_RANKING
+    if may_tie and classes[-1] < len(classes) - 1 and not is_tie_break(report, costs):
         tie_breaks = _Search(problem, weights.above(search.cost), search.states_left)
         tie_breaks.run(weights.picks, classes)
         if tie_breaks.bundle is not None:

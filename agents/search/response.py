@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from itertools import product
 
 from ...core.display import Tabular, default_names, listing, number
 from ...core.instance import Instance
@@ -77,13 +77,17 @@ class BestResponse(Tabular):
         if self._instance is None:
             raise AttributeError("An agent's own search does not know the others' costs.")
         before, after = self._before.owners, self._after.owners
-        touched = range(self._instance.n_agents)
+        instance, changes = self._instance, dict.fromkeys(range(self._instance.n_agents), 0)
         if before is not None and after is not None:
-            moved = before != after
-            touched = sorted({*before[moved].tolist(), *after[moved].tolist()} - {NOBODY})
-        costs_of = self._instance.costs_of
-        changes = {i: self._after.saving_with(self._before, i, costs_of(i)) for i in touched}
-        return {i: change for i, change in changes.items() if change and i != self.agent}
+            moved, changes = (before != after).ravel().nonzero()[0].tolist(), {}
+            for place, (owners, sign) in product(moved, ((before, -1), (after, 1))):
+                if (agent := owners.item(place)) != NOBODY:
+                    cost = instance.costs.item(agent, place % instance.n_chores)
+                    changes[agent] = changes.get(agent, 0) + sign * cost
+        if before is None or instance.costs.dtype.kind == "f":  # then rounding needs care
+            saving = self._after.saving_with
+            changes = {i: saving(self._before, i, instance.costs_of(i)) for i in changes}
+        return {i: changes[i] for i in sorted(changes) if changes[i] and i != self.agent}
 
     def qualified(self, saving: float) -> str:
         """A gain or regret that rests on this search, marked if it is a bound or an estimate."""
@@ -146,5 +150,6 @@ def _quotient(cost: float, other: float) -> float:
 
 def as_observed(response: BestResponse, instance: Instance) -> BestResponse:
     """The same with names and the others' costs at hand, which only an observer may add."""
-    fields: dict[str, Any] = vars(response) | {"_instance": instance}
-    return BestResponse(**fields)  # several times faster than dataclasses.replace
+    observed = object.__new__(BestResponse)  # many times faster than dataclasses.replace
+    vars(observed).update(vars(response), _instance=instance)
+    return observed

@@ -31,11 +31,13 @@ def mms_ratio(cost: float, share: Share) -> Ratio | Difference:
     """`cost` against the share. A ratio of 0 over 0 is 0, and of more over 0 is infinite."""
     if share.items == "mixed":
         return Difference(cost - share.upper, cost - share.lower)
-    ends = share.upper, share.lower
-    pairs = [(-end, -cost) if share.items == "goods" else (cost, end) for end in ends]
-    return Ratio(
-        *(0.0 if not top else top / bottom if bottom else math.inf for top, bottom in pairs)
-    )
+    if share.items == "goods":
+        return Ratio(_over(-share.upper, -cost), _over(-share.lower, -cost))
+    return Ratio(_over(cost, share.upper), _over(cost, share.lower))
+
+
+def _over(top: float, bottom: float) -> float:
+    return 0.0 if not top else top / bottom if bottom else math.inf
 
 
 def unfairness(paid: Any, shares: Sequence[Share], items: str) -> tuple[FloatArray, FloatArray]:
@@ -50,4 +52,5 @@ def unfairness(paid: Any, shares: Sequence[Share], items: str) -> tuple[FloatArr
             return np.where(top == 0, 0.0, np.abs(top / bottom))
 
     uppers, lowers = [share.upper for share in shares], [share.lower for share in shares]
-    return against(np.array(uppers)), against(np.array(lowers))
+    least = against(np.array(uppers))
+    return least, least.copy() if lowers == uppers else against(np.array(lowers))

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from ...core.arrays import Array, FloatArray, IntArray
+from ...core.compiled import kernel, lazy_kernel
 from ...core.limits import whole_number
 from ...core.rankings import validated_rankings
 from ..contract.base import Mechanism
@@ -55,13 +56,42 @@ class RandomDecline(Mechanism, takes="rankings", randomized=True, assumes=["neut
         # with the same seed meet the same luck.
         rankings = validated_rankings(reports)
         n, m = rankings.shape
-        draws = np.arange(count)[:, None]
-        luck = rng.random((count, 2 * m + n))
-        landed = (luck[:, :m] * n).astype(np.int64)
-        pooled = self._marks(rankings)[landed, np.arange(m)]
-        shuffled = np.argsort(luck[:, m : 2 * m] - pooled, axis=1)  # the pool comes first
+        return _drawn(self._marks(rankings), rng.random((count, 2 * m + n)))
+
+
+@lazy_kernel
+def _drawn(marked: Array, luck: FloatArray) -> IntArray:
+    """A row of luck says where each chore lands, then shuffles the chores, and then the agents."""
+    n, m = marked.shape
+    owners = np.empty((len(luck), m), np.int64)
+    pool, dealers = np.empty(m, np.int64), np.empty(n, np.int64)
+    for draw in range(len(luck)):
+        size = 0
+        for chore in range(m):
+            owners[draw, chore] = int(luck[draw, chore] * n)
+            pool[size] = chore
+            size += marked[owners[draw, chore], chore]
         # Who gets one more must be uniform too, or the mechanism is not strategyproof.
-        dealing_order = np.argsort(luck[:, 2 * m :], axis=1)
-        dealt = np.empty_like(landed)
-        dealt[draws, shuffled] = dealing_order[:, np.arange(m) % n]
-        return np.where(pooled, dealt, landed)
+        for agent in range(n):
+            dealers[agent] = agent
+        _sort(pool, size, luck, draw, m)
+        _sort(dealers, n, luck, draw, 2 * m)
+        for turn in range(size):
+            owners[draw, pool[turn]] = dealers[turn % n]
+    return owners
+
+
+@kernel
+def _sort(items: IntArray, count: int, luck: FloatArray, draw: int, offset: int) -> None:
+    """Shell's sort of the first `count` items by their luck, which is quick on the usual few."""
+    gap = 1
+    while gap < count // 3:
+        gap = 3 * gap + 1
+    while gap:
+        for end in range(gap, count):
+            item, at = items[end], end
+            while at >= gap and luck[draw, offset + items[at - gap]] > luck[draw, offset + item]:
+                items[at] = items[at - gap]
+                at -= gap
+            items[at] = item
+        gap //= 3

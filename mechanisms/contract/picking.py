@@ -2,6 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -71,6 +72,12 @@ class Picking:
             cycle = self.asked if endless is None else _whole_periods(endless)
             self.turns = Turns(cycle, rules, is_in_runs(self.asked if endless is None else endless))
             self.order = self.turns.order
+
+    @cached_property
+    def picks_in_one_run(self) -> list[bool]:
+        """For each agent, whether nobody picks between two turns of hers."""
+        starts = self.order[np.flatnonzero(np.diff(self.order, prepend=-1))]
+        return (np.bincount(starts, minlength=self.rules.n_agents) <= 1).tolist()
 
     def play(self, rankings: IntArray) -> tuple[IntArray, IntArray]:
         """The chore taken at each turn, and the owners, for valid rankings."""

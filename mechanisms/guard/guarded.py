@@ -172,6 +172,8 @@ def guard(
 
 
 def guard_for(mechanism: MechanismLike | GuardedMechanism, instance: Instance) -> GuardedMechanism:
+    if isinstance(mechanism, GuardedMechanism) and mechanism.rules is instance.rules:
+        return mechanism
     return guard(mechanism, instance.n_agents, instance.n_chores, instance.rules)
 
 

@@ -13,7 +13,7 @@ from ...core.display import Tabular
 from ...core.limits import whole_number
 from ...core.storage import PathLike, write_atomically, write_versioned
 from ...mechanisms import ConsecutivePick, RandomDecline
-from . import goods, incentives, lotteries, optimal, quotas, sequences
+from . import goods, incentives, lotteries, optimal, quotas, sequences, truthful
 from .claim import AGREES, FAILS, KNOWN_DIFFERENCE, Claim
 
 
@@ -114,6 +114,9 @@ def _steps(full: bool, by_quotas: pd.DataFrame, by_lottery: pd.DataFrame) -> lis
         (optimal.four_agents_from_below,),
         (optimal.four_agents_from_above,),
         *([(optimal.best_ratios,)] if full else []),
+        (truthful.two_agents,),
+        (truthful.three_agents_six_chores,),
+        *([(truthful.three_agents_seven_chores,)] if full else []),
         (quotas.capacity, 2, 3.67),
         (quotas.capacity, 3, 10.26),
         (quotas.capacity, 4, 30.15),
