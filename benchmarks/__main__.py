@@ -6,7 +6,10 @@ import subprocess
 import sys
 from importlib.metadata import version
 
-NAMES = ("search", "share", "study", "scaling", "check", "startup")
+NAMES = (
+    *("search", "conference", "rules", "share", "share_rules", "study", "scaling"),
+    *("check", "design", "reading", "classroom", "startup"),
+)
 
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - set(NAMES):

@@ -4,7 +4,7 @@ import inspect
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
-from typing import Any, Self
+from typing import Any, Self, TypeVar
 
 import numpy as np
 
@@ -20,6 +20,13 @@ from .rounding import drawn_from
 
 DECLARED = "_chorelab_declared"
 """The attribute under which a class, an object or a function keeps what it declares."""
+
+_Method = TypeVar("_Method", bound=Callable[..., Any])
+
+
+def _required_unless_drawn_for(method: _Method) -> _Method:
+    """Under its own name, a type checker would call a lottery abstract that we draw for."""
+    return abstractmethod(method)
 
 
 class Mechanism(ABC):
@@ -58,7 +65,7 @@ class Mechanism(ABC):
         ):
             cls.allocate = draw_for_it  # pyright: ignore[reportAttributeAccessIssue]
 
-    @abstractmethod
+    @_required_unless_drawn_for
     def allocate(self, reports: Any, rng: np.random.Generator | None = None) -> Any:
         """Return `owners`, where `owners[j]` is the agent who gets chore j.
 

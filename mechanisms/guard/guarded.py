@@ -187,6 +187,7 @@ def _require_a_fit(mechanism: Mechanism, declarations: Declarations, rules: Size
         line = how.format(f"understands={[*declarations.understands, *missing]}")
         raise InputError(
             f"{mechanism.name} does not declare that it understands {listing(missing)}, which "
-            f"this instance has. A mechanism that does says so with {line}"
+            "this instance has. Picking sequences and min-cost keep any rules. "
+            f"A mechanism of your own says that it does with {line}"
             + (", and reads them from a parameter `rules`." if rules.restrictions else ".")
         )
