@@ -91,6 +91,12 @@ def named_measures(given: MeasuresLike) -> dict[str, Measure]:
             )
         if column in named or (column in BUILT_IN and found != column):
             raise InputError(f"The measure name {column} is taken; choose another.")
+        if isinstance(found, str) and found != column:
+            raise InputError(f"The built-in measure {found} keeps its own name, not {column}.")
+        if isinstance(found, str) and _plugin_function(found) is not None:
+            raise InputError(
+                f"{found} is a built-in measure and a function of yours; rename yours."
+            )
         named[column] = found
     return named
 

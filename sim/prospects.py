@@ -75,7 +75,7 @@ class Prospects:
         rows = (batch.reshape(len(batch), -1, costs.shape[1]) for batch in self._batches())
         return np.concatenate([_paid(np.ascontiguousarray(row), costs) for row in rows])
 
-    def expected(self, bounds: Callable[[Allocation], tuple[float, float]]) -> Measurement:
+    def expected(self, bounds: Callable[[Allocation], tuple[float, ...]]) -> Measurement:
         allocations, which = self.allocations
         return self.mean(*np.array(list(map(bounds, allocations)), dtype=float)[which].T)
 

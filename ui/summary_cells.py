@@ -48,8 +48,9 @@ def estimate(name: str) -> Show:
 
 def amount(name: str, digits: int | None = None) -> Show:
     def show(row: Row) -> str:
-        if _is_missing(value := row.get(name)):
+        if _is_missing(row.get(name)):
             return MISSING
+        value = row[name]
         return number(float(f"{value:.{digits}g}") if digits else value).replace("inf", "∞")
 
     return show

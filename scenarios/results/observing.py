@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from typing import Any
 
 from .rows import Row, over_share
@@ -20,7 +20,7 @@ class Observations:
         self._measures = list(measures)
         self._counts: Counter[str] = Counter()
         self._values: defaultdict[str, list[float]] = defaultdict(list)
-        self._peaks: defaultdict[str, list[Sequence[float]]] = defaultdict(list)
+        self._peaks: defaultdict[str, list[tuple[float, ...]]] = defaultdict(list)
         self._abouts: list[Row] = []
 
     def add(self, trial: Trial) -> None:

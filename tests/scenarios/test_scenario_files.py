@@ -152,7 +152,7 @@ def test_the_default_generator_takes_parameters_and_a_sweep_may_supply_one(tmp_p
 @pytest.mark.parametrize(
     ("table", "message"),
     [
-        ("Ann,1,2O,3\nBo,2,1,4\nCy,1,1,2\n", "could be a header or an agent's row"),
+        ("Ann,1,2O,3\nBo,2,1,4\nCy,1,1,2\n", "could be an agent's row or a header"),
         ("name,a,b,Total hours\nAnn,1,2,3\nBo,2,2,4\n", "looks like a column of totals"),
     ],
 )

@@ -176,6 +176,7 @@ def test_the_price_of_a_lottery_that_ignores_reports():
     [
         ({"measures": "ef2"}, "no measure 'ef2'"),
         ({"measures": lambda a: 1}, "cannot be called '<lambda>'"),
+        ({"measures": {"best": "pareto-optimal"}}, "keeps its own name"),
         ({"measures": {"cost": len}}, "is taken"),
         ({"measures": {"mine": lambda a: a.costs}}, "must give one number"),
         ({"measures": {"mine": lambda a: 1 / 0}}, "raised ZeroDivisionError"),
