@@ -95,23 +95,34 @@ class DerivedTable(Table):
         return Renaming(NEUTRAL, order.argsort(axis=-1))
 
     def filling(self) -> Generator[None, None, None]:
-        source, space = self._source, self.inquiry.space()
-        outcomes, strides = np.array(source.answers.outcomes), source.strides()
-        firsts = space.index_of(source.choices[0])
-        for start in range(0, self.size, _DERIVED_BLOCK):
-            profiles = self.profiles(np.arange(start, min(self.size, start + _DERIVED_BLOCK)))
-            renaming = self.renaming_to_source(profiles)
-            digits = space.index_of(renaming.of_reports(profiles, self.inquiry.in_costs()))
-            digits[:, 0] = np.searchsorted(firsts, digits[:, 0])
-            codes = source.codes[digits @ strides]
-            pairs = space.index_of(profiles[:, 0]) * len(outcomes) + codes
-            _, one_each, which = np.unique(pairs, return_index=True, return_inverse=True)
-            back = Renaming(NEUTRAL, renaming.to[one_each]).inverse()
-            renamed = map(self.answers.code_of, back.of_table(outcomes[codes[one_each]]))
-            self.filled += len(profiles)
-            self.codes[start : self.filled] = np.fromiter(renamed, np.int32)[which]
+        outcomes, firsts = np.array(self._source.answers.outcomes), self.choices[0]
+        stride = max(1, _DERIVED_BLOCK * len(firsts) // self.size)
+        for start in range(0, len(firsts), stride):
+            block = firsts[start : start + stride]
+            renaming = self.renaming_to_source(block[:, None])
+            codes = self._source.codes[self._source_places(block, renaming)]
+            pairs = codes + len(outcomes) * np.arange(len(block))[:, None]
+            distinct, which = np.unique(pairs.ravel(), return_inverse=True)
+            back = Renaming(NEUTRAL, renaming.to[distinct // len(outcomes)]).inverse()
+            renamed = map(self.answers.code_of, back.of_table(outcomes[distinct % len(outcomes)]))
+            self.codes[self.filled : self.filled + codes.size] = np.array(list(renamed))[which]
+            self.filled += codes.size
             self.inquiry.spend(0)
         yield
+
+    def _source_places(self, firsts: Array, renaming: Renaming) -> Array:
+        """One row for each of the first agent's reports, and one column for the others'."""
+        source, space = self._source, self.inquiry.space()
+
+        def renamed(reports: Array) -> Array:
+            return space.index_of(renaming.of_reports(reports, self.inquiry.in_costs()))
+
+        places = np.searchsorted(space.index_of(source.choices[0]), renamed(firsts[:, None]))
+        for rows in self.choices[1:]:
+            digits = renamed(np.broadcast_to(rows, (len(firsts), *rows.shape)))
+            places = places[:, :, None] * len(space.rows) + digits[:, None]
+            places = places.reshape(len(firsts), -1)
+        return places
 
     def ask_again(self) -> None:
         """Nothing was asked."""

@@ -34,6 +34,10 @@ def property_of_parts(whole: Inquiry) -> str | None:
     are_certain = not any(part.randomized for part in whole.guarded.parts)
     if asked in IMPLIED_BY_STRATEGYPROOF or (asked == HINDSIGHT and are_certain):
         return STRATEGYPROOF
+    if asked == NEUTRAL and any(
+        p.takes_costs != composition.takes_costs for p in whole.guarded.parts
+    ):
+        return None  # on the way from costs to a ranking, ties are broken by the chores' names
     # Blocks tell the chores apart and let unfairness add up; in a mixture, changes may cancel.
     kept = (NEUTRAL, *FAIRNESS) if composition.is_mixture else (NON_BOSSY,)
     return asked if asked in (*kept, ANONYMOUS) else None

@@ -66,17 +66,17 @@ def _reading(inquiry: Inquiry) -> Iterator[str]:
         structure = "picking order" if guarded.picking else "combination of its parts"
         yield f"The reports are {given}, and chorelab played the {structure} itself."
         return
-    form = _FORMS.get(_form_of_answers(guarded) or "", "owners or bundles").format(words.item)
+    form = _FORMS.get(_form_of_answers(inquiry) or "", "owners or bundles").format(words.item)
     yield f"It was given {given}, and its answer was read as {form}."
     if not inquiry.is_too_large_to_sample() and guarded.may_return_chores:
         yield f'If it returns each agent\'s {words.item} instead, declare returns="chores".'
 
 
-def _form_of_answers(guarded: GuardedMechanism) -> str | None:
-    declarations = guarded.declarations
+def _form_of_answers(inquiry: Inquiry) -> str | None:
+    guarded, declarations = inquiry.guarded, inquiry.guarded.declarations
     if guarded.is_drawn_by_us:
         return "outcomes" if declarations.list_outcomes else "probabilities"
-    if declarations.returns == "chores" or guarded.is_large:
+    if declarations.returns == "chores" or inquiry.is_too_large_to_sample():
         return declarations.returns
     with suppress(Exception, SystemExit):
         answer = guarded.raw_answer(guarded.trials()[-1], np.random.default_rng(0))

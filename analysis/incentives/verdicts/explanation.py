@@ -27,7 +27,7 @@ def summarize(plan: Plan, findings: Sequence[Finding], error_level: float) -> Ch
     has_its_proofs = len(planned) == len(plan.to_prove) and all(f.proved for f in planned)
     if example is not None:
         verdict, lines = "violated", _violated(example, findings, error_level)
-        decisive = findings[-1:]
+        decisive = [*proved, findings[-1]]
     elif proved and has_its_proofs and (plan.can_hold or not unproved):
         verdict, lines, decisive = "holds", _holds(proved, unproved), proved
     else:

@@ -147,3 +147,8 @@ def test_blocks_are_decided_by_their_parts_at_a_large_size():
     assert (spoilt.verdict, spoilt.trials) == ("violated", 0)
     assert cl.check("two-block-dictatorship", 30, 55).verdict == "holds"
     assert cl.check(EITHER_FIRST, 2, 3, property="hindsight").verdict == "holds"
+
+
+def test_neutral_parts_do_not_make_a_neutral_whole_that_ranks_tied_costs():
+    whole = cl.mixture([(0.5, "min-cost"), (0.5, "round-robin")])
+    assert cl.check(whole, 2, 2, property="neutral", domain=[0, 1]).verdict == "violated"
