@@ -124,7 +124,8 @@ def _grievance(claim: Claim, held: Array) -> Grievance | None:
         changed = np.flatnonzero((own[k, remedy] != own[k, 0]) | (due[k, remedy] != due[k, 0]))
         paid = [float(part[k, step] @ costs) for step in (0, remedy) for part in (own, due)]
         envied = int(rivals[k]) if rivals[k] >= 0 else None
-        return Grievance(agent, envied, *paid[:2], next(iter(changed.tolist()), None), *paid[2:])
+        chore = next(iter(changed.tolist()), None)
+        return Grievance(agent, envied, paid[0], paid[1], chore, paid[2], paid[3])
     return None
 
 

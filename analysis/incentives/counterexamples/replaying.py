@@ -1,5 +1,6 @@
 """`replay`."""
 
+import math
 import os
 from dataclasses import replace
 
@@ -67,3 +68,7 @@ def _require_its_domain(claim: Claim, guarded: GuardedMechanism) -> None:
                     f"The counterexample has the costs {costs.tolist()}, which are outside the "
                     f"domain: {domain}."
                 )
+        inside = Inquiry(guarded, domain=domain)
+        reports = np.array([*claim.reports, *claim.misreports.values()])
+        if math.isfinite(inside.count_reports()) and not inside.space().holds(reports).all():
+            raise InputError(f"A report of the counterexample is outside the domain: {domain}.")

@@ -48,9 +48,10 @@ def search_exhaustively(inquiry: Inquiry) -> Lie | None:
         with closing(table.filling()) as pauses:
             lie = next(filter(None, (scan.advance() for _ in pauses)), None)
         table.ask_again()
-        if lie:
-            for types in (lie.truthful, lie.lying) if isinstance(table, DerivedTable) else ():
+        if lie and isinstance(table, DerivedTable):  # the lie is real only if the symmetry is
+            for types in (lie.truthful, lie.lying):
                 require_symmetry(inquiry, types, table.renaming_to_source(types))
+        if lie:
             return lie
         allowance = scan.allowance
     assert asked is not None

@@ -44,7 +44,7 @@ def first_gain(
     for base in bases:
         least[:], menu_size = np.inf, 0
         for offset in offsets:
-            code = codes[base + offset]
+            code = int(codes[base + offset])
             if last_seen[code] != base:
                 last_seen[code], slot[code], menu[menu_size] = base, menu_size, base + offset
                 for member in range(n_members):
@@ -54,12 +54,12 @@ def first_gain(
                         least[member, probe] = min(least[member, probe], price)
                 menu_size += 1
         for report in range(n_reports):
-            truth, hopeful = codes[base + offsets[report]], 0
+            truth, hopeful = int(codes[base + offsets[report]]), 0
             # No single lie need be tried unless members gain by the best of the whole menu.
             for member in range(n_members):
                 told = joint[report, member]
                 for at in range(starts[told], starts[told + 1]):
-                    probe = numbers[at]
+                    probe = int(numbers[at])
                     if slot[truth] < kept:
                         price = prices[slot[truth], member, probe]
                     else:
@@ -74,9 +74,11 @@ def first_gain(
                 for member in range(n_members):
                     told, gains, loses, ties = joint[report, member], False, False, False
                     for at in range(starts[told], starts[told + 1]):
-                        probe = numbers[at]
+                        probe = int(numbers[at])
                         before, after = chances[truth, member], chances[lie, member]
-                        saved = _saving(vectors[probe], before, after, relative[probe], slack)
+                        saved = _saving(
+                            vectors[probe], before, after, float(relative[probe]), slack
+                        )
                         gains |= saved > 0
                         loses |= saved < 0
                         ties |= saved == 0
@@ -145,13 +147,14 @@ def first_bossy(
     for base in bases:
         menu_size = 0
         for offset in offsets:
-            code = codes[base + offset]
+            code = int(codes[base + offset])
             if last_seen[code] == base:
                 continue
             for place in menu[:menu_size]:
-                if _are_same(chances, code, codes[place], agent, slack):
+                earlier = int(codes[place])
+                if _are_same(chances, code, earlier, agent, slack):
                     for other in range(chances.shape[1]):
-                        if not _are_same(chances, code, codes[place], other, slack):
+                        if not _are_same(chances, code, earlier, other, slack):
                             return place, base + offset, allowance
             allowance -= menu_size // 8
             if allowance < 0:

@@ -137,7 +137,8 @@ def _claim(
 ) -> Claim:
     truthful = np.tile(truth, (inquiry.guarded.n_agents, 1))  # replay puts in the others' reports
     profiles = [truthful, with_row(truthful, agent, lie)]
-    types = profiles if inquiry.domain is None else map(inquiry.space().types_behind, profiles)
-    found = Lie(*types)
+    if inquiry.domain is not None:
+        profiles = list(map(inquiry.space().types_behind, profiles))
+    found = Lie(profiles[0], profiles[1])
     costs = with_row(costs_behind(inquiry, found.truthful), agent, hers)
     return claim_of(inquiry, found, costs, case=case)

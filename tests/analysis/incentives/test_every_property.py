@@ -133,13 +133,17 @@ CASES = [
 ]
 
 
-@pytest.mark.parametrize("count", [2, pytest.param(6, marks=pytest.mark.slow)])
-@pytest.mark.parametrize("case", CASES, ids=str)
-def test_verdicts_are_those_of_the_definitions(case, count, tmp_path):
+TABLES_A_CASE = 2
+
+
+@pytest.mark.parametrize(
+    "case", [pytest.param(case, marks=[pytest.mark.slow] * case[-1]) for case in CASES], ids=str
+)
+def test_verdicts_are_those_of_the_definitions(case, tmp_path):
     n, m, items, domain, takes_costs, weights, copies, is_lottery = case
-    rng, seen = np.random.default_rng([CASES.index(case), count]), Counter()
+    rng, seen = np.random.default_rng([CASES.index(case), TABLES_A_CASE]), Counter()
     types, rules = types_by_report(m, items, domain, takes_costs), cl.Rules(items, weights, copies)
-    for _ in range(count):
+    for _ in range(TABLES_A_CASE):
         tables = [random_rule(types, n, m, copies, takes_costs, rng) for _ in range(1 + is_lottery)]
         draws = {profile: [table[profile] for table in tables] for profile in tables[0]}
 

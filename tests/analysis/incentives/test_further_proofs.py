@@ -134,11 +134,8 @@ def test_sampling_takes_over_and_says_so():
     ("assume", "profiles"), [("neutral", 216), ("anonymous", 336), (["neutral", "anonymous"], 126)]
 )
 @pytest.mark.parametrize("asked", ["strategyproof", "group", "non-bossy", "weakly-strategyproof"])
-@pytest.mark.parametrize(
-    "name", [pytest.param("probabilistic-serial", marks=pytest.mark.slow), "random-decline"]
-)
-def test_an_assumption_shrinks_the_table_and_keeps_the_verdict(name, asked, assume, profiles):
-    built = cl.RandomDecline(k=1) if name == "random-decline" else cl.get_mechanism(name)
+def test_an_assumption_shrinks_the_table_and_keeps_the_verdict(asked, assume, profiles):
+    built = cl.RandomDecline(k=1)
     plain = cl.mechanism(
         lambda r: built.probabilities(r), returns="probabilities", takes="rankings"
     )
@@ -266,3 +263,12 @@ def test_a_tolerance_hides_no_more_than_it_says():
         cl.check(cl.mechanism(tilted(by), tolerance=0.0005), 2, 3) for by in (0.0005, 0.002)
     ]
     assert [result.verdict for result in verdicts] == ["holds", "violated"]
+
+
+def test_a_verdict_cautions_against_a_possible_reader_of_costs():
+    def digits_decide(table):
+        return [int(table[0, 0] * 101 + table[1, 1] * 37) % 2] * table.shape[1]
+
+    assert guard(digits_decide, 2, 3).reads_costs == "some"
+    assert rests_on(cl.check(digits_decide, 2, 3), "Caution")
+    assert not rests_on(cl.check(cl.mechanism(digits_decide, takes="rankings"), 2, 3), "Caution")

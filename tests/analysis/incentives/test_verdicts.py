@@ -131,7 +131,7 @@ def test_sound_mechanisms_hold(mechanism, size):
     assert check(mechanism, *size).verdict == "holds"
 
 
-@pytest.mark.parametrize("mechanism", [suspects.in_runs, suspects.RandomDictator])
+@pytest.mark.parametrize("mechanism", [suspects.in_runs, suspects.ignores_reports])
 def test_beyond_reach_a_sound_mechanism_is_undecided(mechanism):
     heard = []
     result = check(mechanism, 4, 12, steps=1000, error_level=0.05, notify=heard.append)
