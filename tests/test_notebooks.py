@@ -6,15 +6,15 @@ import os
 import re
 import shutil
 import sys
-from importlib import import_module
 from pathlib import Path
 
 import nbformat
 import pytest
 
+import chorelab as cl
+
 FOLDER = Path(__file__).resolve().parents[1] / "notebooks"
 LESSONS = sorted(FOLDER.glob("*.ipynb"))
-PUBLIC = [f"chorelab.{name}" for name in ("core", "mechanisms", "agents", "sim", "scenarios", "ui")]
 LARGEST_FILE = 200_000
 OF_ONE_MACHINE = re.compile(
     r"(?<![\w<)])/(home|Users|root|tmp|usr|opt|var|work)/|\b[A-Z]:\\|site-packages| at 0x|Compiling"
@@ -73,7 +73,7 @@ def numbers_shown(cell):
 
 def test_the_index_links_to_every_lesson():
     linked = re.findall(r"\]\(([^)]+\.ipynb)\)", (FOLDER / "README.md").read_text("utf-8"))
-    assert len(LESSONS) >= 6
+    assert len(LESSONS) >= 8
     assert linked == [path.name for path in LESSONS]
 
 
@@ -99,15 +99,14 @@ def test_a_lesson_shows_nothing_of_the_machine_that_ran_it(path):
 
 
 @each_lesson
-def test_a_lesson_uses_public_names_only(path):
-    source = "\n".join(cell.source for cell in code_cells(read(path)))
+def test_a_lesson_uses_the_one_import_and_public_names_only(path):
+    notebook = read(path)
+    source = "\n".join(cell.source for cell in code_cells(notebook))
+    assert re.findall(r"(?m)^ *(?:from|import) chorelab.*", source) == ["import chorelab as cl"]
+    code_and_prose = "\n".join(cell.source for cell in notebook.cells)
+    assert set(re.findall(r"\bcl\.(\w+)", code_and_prose)) <= set(cl.__all__)
     for node in ast.walk(ast.parse(source)):
-        if isinstance(node, ast.Import):
-            assert not any(alias.name.startswith("chorelab") for alias in node.names)
-        elif isinstance(node, ast.ImportFrom) and node.module.startswith("chorelab"):
-            assert node.module in PUBLIC
-            assert {alias.name for alias in node.names} <= set(import_module(node.module).__all__)
-        elif isinstance(node, ast.Attribute):
+        if isinstance(node, ast.Attribute):
             assert not node.attr.startswith("_")
 
 
