@@ -31,7 +31,11 @@ def load_mechanism(spec: str, /, **settings: Any) -> Mechanism:
 
 def load_plugin(where: str) -> ModuleType:
     """Register what a file or module defines, so that a scenario can name it."""
-    module = load_module(where)
+    if where.casefold().endswith(".json"):  # a saved mechanism goes by the name of its file
+        module = ModuleType(Path(where).stem)
+        setattr(module, module.__name__, read_mechanism(where))
+    else:
+        module = load_module(where)
     for attribute, value in own_definitions(module).items():
         own_name = value.name if is_mechanism_class(value) else attribute
         for name in dict.fromkeys((attribute, own_name)):

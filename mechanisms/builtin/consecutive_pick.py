@@ -12,7 +12,7 @@ from ...core.arrays import IntArray
 from ...core.errors import InputError, suggest
 from ...core.limits import whole_number
 from ..contract.picking import PickingMechanism
-from .runs import best_quotas
+from .runs import best_quotas, evenest_quotas, ratio_of_quotas
 
 
 def recurrence(n_agents: int, ratio: int, n_chores: float = math.inf) -> list[int]:
@@ -43,7 +43,15 @@ def logarithmic_quotas(n_agents: int, n_chores: int) -> list[int]:
     return quotas
 
 
-_best = lru_cache(maxsize=64)(best_quotas)
+@lru_cache(maxsize=64)
+def _best(n_agents: int, n_chores: int) -> tuple[Fraction, list[int]]:
+    """Many quotas tie in the worst case, and lopsided ones do far worse on ordinary costs."""
+    ratio, usual = best_quotas(n_agents, n_chores)[0], recurrence_quotas(n_agents, n_chores)
+    if ratio_of_quotas(usual, n_agents) == ratio:
+        return ratio, usual
+    return ratio, evenest_quotas(n_agents, n_chores, ratio)
+
+
 _RULES = {
     "recurrence": recurrence_quotas,
     "logarithmic": logarithmic_quotas,

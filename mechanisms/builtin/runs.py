@@ -6,9 +6,10 @@ she pays the total less s·x. That is highest for bundles of equal count, and th
 in x. At its two corners, equal costs reach it: on t chores, or on the last multiple of n.
 """
 
-from bisect import bisect_left
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterable
 from fractions import Fraction
-from itertools import pairwise
+from itertools import accumulate, pairwise
 
 
 def worst_run(left: int, end: int, n_agents: int) -> tuple[Fraction, int]:
@@ -30,6 +31,27 @@ def run_ends(n_agents: int, n_chores: int, ratio: Fraction) -> list[int]:
     return ends
 
 
+def ratio_of_quotas(quotas: Iterable[int], n_agents: int) -> Fraction:
+    runs = pairwise(accumulate(quotas, initial=0))
+    return max(worst_run(left, end, n_agents)[0] for left, end in runs if left < end)
+
+
+def evenest_quotas(n_agents: int, n_chores: int, ratio: Fraction) -> list[int]:
+    """Of the quotas within a ratio that some reach, those whose largest is least."""
+
+    def capped(most: int) -> list[int]:
+        quotas, left = [], 0
+        for _ in range(n_agents):
+            ends = range(left + 1, min(left + most, n_chores) + 1)
+            quotas.append(
+                bisect_right(ends, ratio, key=lambda end: worst_run(left, end, n_agents)[0])
+            )
+            left += quotas[-1]
+        return quotas
+
+    return capped(bisect_left(range(n_chores + 1), n_chores, key=lambda most: sum(capped(most))))
+
+
 def best_quotas(n_agents: int, n_chores: int) -> tuple[Fraction, list[int]]:
     """The least worst ratio of any quotas, and quotas that have it."""
     low, ratio, quotas = Fraction(1), Fraction(n_agents + 1), []
@@ -37,9 +59,8 @@ def best_quotas(n_agents: int, n_chores: int) -> tuple[Fraction, list[int]]:
         for target in (ratio, (low + ratio) / 2):
             ends = run_ends(n_agents, n_chores, min(target, ratio))
             if ends[-1] == n_chores:
-                runs = list(pairwise(ends))
-                ratio = max(worst_run(*run, n_agents)[0] for run in runs if run[0] < run[1])
-                quotas = [end - left for left, end in runs]
+                quotas = [end - left for left, end in pairwise(ends)]
+                ratio = ratio_of_quotas(quotas, n_agents)
             elif target >= ratio:
                 return ratio, quotas
             else:

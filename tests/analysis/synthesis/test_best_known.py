@@ -1,4 +1,5 @@
 from fractions import Fraction
+from itertools import product
 
 import pytest
 
@@ -8,6 +9,7 @@ from chorelab.analysis.guarantees.relaxation import ranks_by_agent, relax
 from chorelab.analysis.guarantees.worst_costs import costs_above, endless_upper
 from chorelab.mechanisms.builtin.best_sequence import endless_sequence
 from chorelab.mechanisms.builtin.known_sequences import ENDLESS, FINITE
+from chorelab.mechanisms.builtin.runs import ratio_of_quotas
 
 
 def assert_guarantee_holds(n, m):
@@ -53,3 +55,13 @@ def test_the_best_quotas_run_by_name(n, m):
     best = cl.get_mechanism("consecutive-pick", quotas="best")
     assert best.guarantee(n, m) == cl.bound(best, n, m).upper
     assert best.guarantee(n, m) == cl.design(n, m, among="quotas").lower
+
+
+@pytest.mark.parametrize(("n", "m"), [(2, 5), (3, 5), (3, 13), (4, 8), (4, 20)])
+def test_of_the_best_quotas_the_default_or_else_the_most_even_are_taken(n, m):
+    every = [q for q in product(range(m + 1), repeat=n) if sum(q) == m]
+    least = cl.design(n, m, among="quotas").lower
+    tied = [quotas for quotas in every if ratio_of_quotas(quotas, n) == least]
+    usual, taken = (cl.ConsecutivePick(rule).quotas_for(n, m) for rule in ("recurrence", "best"))
+    assert taken in tied
+    assert taken == usual if usual in tied else max(taken) == min(map(max, tied))

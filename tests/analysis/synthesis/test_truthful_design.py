@@ -185,6 +185,12 @@ def test_a_built_in_mechanism_is_saved_with_its_settings(mechanism, tmp_path):
     assert repr(cl.read_mechanism(tmp_path / "m.json")) == repr(mechanism)
 
 
+def test_a_saved_mechanism_is_a_plugin_under_the_name_of_its_file(monkeypatch):
+    monkeypatch.setattr("chorelab.mechanisms.registry._registered", {})
+    load_plugin(str(SAMPLES / "mechanism-quotas-v1.json"))
+    assert cl.get_mechanism("mechanism-quotas-v1").quotas == (1, 3)
+
+
 def test_the_saved_samples_open():
     assert cl.read_mechanism(SAMPLES / "mechanism-quotas-v1.json").quotas == (1, 3)
     lottery = cl.read_mechanism(SAMPLES / "mechanism-table-v1.json")
