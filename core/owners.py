@@ -129,8 +129,7 @@ def owners_from(answer: Any, rules: SizedRules) -> IntArray:
 
     Nothing is guessed: no answer is valid both as bundles and as a table.
     """
-    if type(answer).__name__ == "DataFrame":
-        answer = answer.to_numpy()
+    answer = by_labels(answer)
     if isinstance(answer, Mapping):
         return _from_bundles(answer, rules)
     is_listed = isinstance(answer, list | tuple | np.ndarray) and is_bundle(answer) and len(answer)
@@ -143,6 +142,16 @@ def owners_from(answer: Any, rules: SizedRules) -> IntArray:
             if table.dtype.kind == "b" or any(len(set(row)) < len(row) for row in table.tolist()):
                 raise  # with a chore twice in one row, they were not meant as bundles
     return _from_bundles(dict(enumerate(answer)), rules)
+
+
+def by_labels(answer: Any) -> Any:
+    """A Series or DataFrame without its labels, in their order if they are numbers."""
+    if not hasattr(answer, "sort_index"):
+        return answer
+    for axis, labels in enumerate(answer.axes):
+        if labels.dtype.kind in "iu":
+            answer = answer.sort_index(axis=axis)
+    return answer.tolist() if answer.ndim == 1 else answer.to_numpy()
 
 
 def is_bundle(value: object) -> bool:

@@ -56,6 +56,8 @@ class Weights(NamedTuple):
 def whole_weights(ascending: Array, held: Array) -> Weights:
     """For her costs along her true ranking, where the truth gets her those that are `held`."""
     m, picks = len(ascending), int(np.count_nonzero(held))
+    if not picks:
+        return Weights(np.zeros(m, dtype=np.int64), 0, 0)
     if ascending.dtype.kind == "f":
         return _rounded(ascending, held, picks)
     costs, unit = ascending - ascending[0] if ascending[0] < 0 else ascending, m * m

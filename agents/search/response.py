@@ -101,13 +101,15 @@ class BestResponse(Tabular):
         pays = words.pays if self._before.owners is not None else words.expects_to_pay
         truthful, best = words.amount(self.truthful_cost), words.amount(self.best_cost)
         why = f" It was sampled, as {self._why_sampled}." if self._why_sampled else ""
+        if tolerance := self._before.tolerance:
+            why += f" Its probabilities were compared within {tolerance:g}."
         within = " within the domain" * self._is_confined
         if self.scale is not None:
             low, high = map(number, sorted(map(words.signed, self.scale)))
             within = f" on the scale of {low} to {high}"
         if not self.gain:
             if self.exact:
-                return f"{name} {pays} {truthful}, and no report{within} does better (exact)."
+                return f"{name} {pays} {truthful}, and no report{within} does better (exact).{why}"
             spread = "" if self.standard_error is None else f" ± {self.standard_error:.2g}"
             found = f"no better report{within} was found (not exact{self._at_most()})"
             return f"{name} {pays} {truthful}{spread}; {found}.{why}"

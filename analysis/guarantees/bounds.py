@@ -164,7 +164,12 @@ def _remarks(survey: Survey, in_reach: bool, ceilings: list[Case] | None) -> lis
     if complete and survey.symmetries:
         assumed = " and ".join(survey.symmetries)
         remarks.append(f"The upper end assumes that it is {assumed}, which samples agreed with.")
-    if survey.why_sampled:
+    if survey.why_sampled and guarded.is_drawn_by_us:
+        remarks.append(
+            "It states only probabilities, which do not decide its draws: the lower end is from "
+            "draws of chorelab's own rounding. List its outcomes to bound it as you mean it."
+        )
+    elif survey.why_sampled:
         remarks.append(f"The lower end is from sampled draws, as {survey.why_sampled}.")
     elif not complete:
         why = "time ran out for a table" if in_reach else "there are too many profiles for a table"

@@ -9,7 +9,7 @@ import numpy as np
 from ...core.arrays import FloatArray, IntArray
 from ...core.costs import RELATIVE_TOLERANCE
 from ...core.errors import InputError
-from ...core.owners import NOBODY, holdings, is_bundle, owners_from
+from ...core.owners import NOBODY, by_labels, holdings, is_bundle, owners_from
 from ...core.rules import SizedRules
 
 _IF_ROUNDED = "If they are rounded, declare by how much, as in tolerance=0.005."
@@ -38,6 +38,7 @@ def allocation_from(answer: Any, rules: SizedRules, returns: str | None = None) 
     """The owners behind one answer, which is of the form `returns` if that was declared."""
     if returns != "chores":
         return owners_from(answer, rules)
+    answer = by_labels(answer)
     listed = (
         answer.items()
         if isinstance(answer, Mapping)
@@ -64,7 +65,7 @@ def probabilities_from(answer: Any, rules: SizedRules, tolerance: float = 0.0) -
     """An (n, m) table of chances that keeps the rules. Each may be off by `tolerance`."""
     size = rules.n_agents, rules.n_chores
     try:
-        chances = np.array(answer, dtype=np.float64)
+        chances = np.array(by_labels(answer), dtype=np.float64)
     except (TypeError, ValueError):
         raise InputError("The probabilities are not a table of numbers.") from None
     if chances.shape != size:

@@ -29,7 +29,7 @@ def _required_unless_drawn_for(method: _Method) -> _Method:
     return abstractmethod(method)
 
 
-class Mechanism(ABC):
+class Mechanism(ABC):  # noqa: B024
     """A rule that turns reports into an allocation. A subclass need only write `allocate`.
 
     A lottery may instead write `list_outcomes` or `probabilities`, and is then drawn for. Any of
@@ -72,6 +72,7 @@ class Mechanism(ABC):
         `reports` is an (n, m) array with one ranking a row, favourite first. Each agent's
         bundle, or a 0/1 table of who gets what, will do as an answer too.
         """
+        raise NotImplementedError
 
     def probabilities(self, reports: Any) -> Array | None:
         """For a lottery that knows them: the (n, m) chances that agent i gets chore j."""

@@ -166,7 +166,7 @@ class Calls:
     def trials(self, count: int = TRIAL_CALLS) -> list[Array]:
         """Profiles to try it on: fewer where one call is dear."""
         if self.is_large:
-            return trial_profiles(self.declarations, self.rules, 3)[::2]
+            return trial_profiles(self.declarations, self.rules, 3)[::2][:count]
         return trial_profiles(self.declarations, self.rules, count)
 
     def blame(

@@ -21,6 +21,7 @@ from ..contract.function import FunctionMechanism
 from ..contract.passing_rules import asks_for_rules, with_rules
 from ..contract.record import declarations_of
 from ..registry import get_mechanism
+from .answer_form import is_ambiguous, warn_if_it_names_chores
 from .branches import MOST_BRANCHES
 from .calls import Calls
 from .cost_readers import Evidence, evidence_of_reading_costs, refuse_a_reader_of_costs
@@ -46,6 +47,9 @@ class GuardedMechanism(Calls):
         if declarations.takes is None:
             self.reads_costs = evidence_of_reading_costs(self)
             refuse_a_reader_of_costs(self, self.reads_costs)
+        self.may_return_chores = is_ambiguous(self)
+        """Whether its undeclared answers could be each agent's chore, not each chore's owner."""
+        warn_if_it_names_chores(self, self.may_return_chores)
         self.position_weights = self._position_weights()
         self.branches = 1
         """The most calls that its probabilities took on a trial profile."""
@@ -66,18 +70,6 @@ class GuardedMechanism(Calls):
         if stated is None or rules.restrictions or not (is_plain or asks_for_rules(stated)):
             return None
         return with_rules(stated, rules)(self.n_agents, self.n_chores)
-
-    @cached_property
-    def may_return_chores(self) -> bool:
-        """Whether its undeclared answers could be each agent's chore, not each chore's owner."""
-        is_ours = self.picking or self.composition or self.is_drawn_by_us
-        if is_ours or self.n_agents != self.n_chores or self.declarations.returns is not None:
-            return False
-        with suppress(Exception, SystemExit):
-            rng = np.random.default_rng(0)
-            answers = np.array([self.raw_answer(reports, rng) for reports in self.trials()])
-            return answers.ndim == 2 and bool((np.sort(answers) == np.arange(self.n_chores)).all())
-        return False
 
     def truthful_reports(self, instance: Instance) -> Array:
         if (domain := self.declarations.domain) is not None:

@@ -11,13 +11,14 @@ from ...core.costs import RELATIVE_TOLERANCE
 
 _SINGLE_PRECISION = 1e-6
 _DECIMALS = range(2, 10)
+_FEWEST_TELLING = 4
 _MOST_EXAMINED = 500
 
 
 def evident_tolerance(answers: Sequence[Any], leftovers: bool) -> float:
     """By how much these tables of chances are seen to be rounded; 0 if nothing shows it.
 
-    Short decimals alone show nothing, as 0.25 may be exact. It takes single precision, sums that
+    Short decimals alone show nothing, as 0.33 may be meant. It takes single precision, sums that
     are off, or numbers such as 0.3333.
     """
     try:
@@ -39,6 +40,8 @@ def evident_tolerance(answers: Sequence[Any], leftovers: bool) -> float:
 
 def _are_cut_fractions(tables: Array, decimals: int) -> bool:
     """Whether each is a simple fraction to so many decimals, and some are not exactly so."""
+    if decimals < _FEWEST_TELLING:
+        return False
     chances = np.unique(tables)[:_MOST_EXAMINED].tolist()
     simplest = [
         float(Fraction(c).limit_denominator(int(10 ** (decimals / 2) / 2))) for c in chances

@@ -101,6 +101,11 @@ def test_fractions_beside_huge_costs_agree_with_exact_arithmetic(huge, signs):
     assert gains
 
 
+def test_an_agent_without_a_turn_has_nothing_to_search():
+    lie = best_response(RoundRobin(), Instance.from_values([[1, 2], [1, 2], [0.1, 1e12]]), 2)
+    assert (lie.gain, lie.exact) == (0, True)
+
+
 def test_a_huge_cost_that_she_pays_either_way_hides_no_gain():
     instance = Instance([[2.5, 20, 1e12, 5, 15], [1.25, 1.25, 1.25, 0.25, 0.5]])
     lie = best_response(RoundRobin(), instance, 0)

@@ -2,8 +2,10 @@
 
 import functools
 import pickle
+import warnings
 
 import numpy as np
+import pandas as pd
 import pytest
 import suspects
 from scipy.optimize import linear_sum_assignment
@@ -53,6 +55,14 @@ def cheapest_total(x):
     return [x.sum(axis=1).argmin()] * x.shape[1]
 
 
+def first_below_five(bids):
+    return [next((i for i, bid in enumerate(column) if bid <= 5), 0) for column in bids.T]
+
+
+def mildly_cheapest(c, rng):
+    return [rng.choice(len(c), p=(1 / (1 + column)) / (1 / (1 + column)).sum()) for column in c.T]
+
+
 class Cheapest(cl.Mechanism):
     def allocate(self, costs, rng=None):
         return costs.argmin(axis=0)
@@ -63,6 +73,7 @@ class CheapestRoundRobin(cl.RoundRobin):
 
 
 READERS_OF_COSTS = [
+    *(first_below_five, mildly_cheapest),
     *(assignment, assignment_by_agent, least_loaded, noisy_cheapest, most_valued),
     *(round_robin_from_costs, free_for_somebody, cheapest_total, Cheapest, CheapestRoundRobin),
 ]
@@ -116,7 +127,20 @@ def compares_favourites(prices):
     return [int(prices[0, 0] < prices[1, 0])] * prices.shape[1]
 
 
+def first_agent_deals(p):
+    return np.argsort(p[0]) % len(p)
+
+
+def as_compiled_code_would(table):
+    """Compiled code checks no index, so rankings that are not valid would crash the process."""
+    rankings = np.asarray(table, dtype=np.int64)
+    if (np.sort(rankings) != np.arange(rankings.shape[1])).any():
+        pytest.fail("it would have read out of bounds")
+    return suspects.round_robin(rankings)
+
+
 READERS_OF_RANKINGS = [
+    *(first_agent_deals, as_compiled_code_would),
     *(never_ends_on_fractions, casts_its_input, by_place, compares_favourites),
     *(suspects.ignores_reports, suspects.punishes_agreement, suspects.FavoursLowPositions),
     *(suspects.RandomDictator, suspects.hidden_decline, suspects.first_agent_gets_the_odd_one),
@@ -129,6 +153,25 @@ def test_a_reader_of_rankings_works_under_any_name(reader):
         assert not guard(reader, n, m).takes_costs
 
 
+def test_a_library_that_takes_long_to_import_is_not_interrupted(tmp_path, monkeypatch):
+    (tmp_path / "slow_to_import.py").write_text("for _ in range(200_000):\n    pass\nREADY = 1\n")
+    monkeypatch.syspath_prepend(tmp_path)
+
+    def mine(rankings):
+        import slow_to_import
+
+        return [slow_to_import.READY] * rankings.shape[1]
+
+    assert cl.allocate(mine, INSTANCE).bundles == ((), (0, 1, 2), ())
+
+
+def test_pandas_answers_go_by_their_labels():
+    owners, instance = pd.Series({2: 0, 0: 1, 1: 1}), cl.Instance(np.ones((2, 3)))
+    table = pd.DataFrame({2: {1: 0, 0: 1}, 0: {1: 1, 0: 0}, 1: {1: 1, 0: 0}})
+    for answer in (owners, table, pd.Series({1: [0, 1], 0: [2]})):
+        assert cl.allocate(lambda r, answer=answer: answer, instance).bundles == ((2,), (0, 1))
+
+
 def serial_dictatorship(rankings):
     taken = []
     for ranking in rankings:
@@ -138,7 +181,16 @@ def serial_dictatorship(rankings):
 
 def test_each_agents_chore_is_an_answer_once_it_is_declared():
     declared = cl.mechanism(serial_dictatorship, returns="chores")
-    assert guard(serial_dictatorship, 3, 3).may_return_chores
+    for mistaken, way in (
+        (serial_dictatorship, 'returns="chores"'),
+        (cl.mechanism(assignment_by_agent, takes="costs"), 'returns="chores"'),
+        (cl.mechanism(lambda r: [(1, serial_dictatorship(r))], returns="outcomes"), "bundles"),
+    ):
+        with pytest.warns(UserWarning, match=way):
+            cl.allocate(mistaken, INSTANCE)
+    with warnings.catch_warnings(action="error"):
+        for sound in (suspects.in_runs, "block-lottery", cl.mechanism(assignment, takes="costs")):
+            cl.allocate(sound, INSTANCE)
     assert not guard(declared, 3, 3).may_return_chores
     assert cl.check(declared, 3, 3).verdict == "holds"
     idle = cl.mechanism(lambda rankings: [None, 0, 1], returns="chores")

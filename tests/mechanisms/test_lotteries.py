@@ -166,6 +166,11 @@ def test_rounded_probabilities_are_accepted_within_their_rounding(n, stated, tol
     assert guarded.tolerance == pytest.approx(tolerance)
 
 
+def test_two_decimals_that_add_up_are_taken_as_meant():
+    third = cl.mechanism(lambda r: np.tile([[0.33], [0.67]], 4), returns="probabilities")
+    assert guard(third, 2, 4).tolerance == 0
+
+
 def test_a_small_true_chance_is_not_taken_for_rounding():
     assert all(guard(suspects.AlmostUniform, n, 4).tolerance == 0 for n in (2, 3, 4))
 
