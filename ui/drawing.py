@@ -66,7 +66,7 @@ def plot_points(ax: Axes, x: Any, y: Any, **style: Any) -> None:
             ax.plot(
                 there, np.full(there.size, height), transform=ax.get_xaxis_transform(),
                 color=line.get_color(), linestyle="", marker=marker, clip_on=False,
-                markersize=line.get_markersize(), gid=_INFINITE,
+                markersize=line.get_markersize(), mec=line.get_markeredgecolor(), gid=_INFINITE,
             )  # fmt: skip
             ax.update_datalim(np.column_stack([there, there]), updatey=False)
             if sign not in (text.get_text() for text in ax.texts):
@@ -83,7 +83,7 @@ def remark(ax: Axes, text: str) -> None:
 
 
 def finish(ax: Axes, x: str, y: str) -> Axes:
-    ax.set(xlabel=x, ylabel=y)
+    ax.set(xlabel=x, ylabel=textwrap.fill(y, 36))
     if entries := len(ax.get_legend_handles_labels()[0]):
         ax.legend(
             loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False, fontsize="small",

@@ -20,7 +20,7 @@ _UNFAIRNESS = {
 
 
 def findings(results: Results) -> list[str]:
-    """Who can gain, how fair the truth is, and how play ends; else what else was measured."""
+    """How play ends, who can gain and how fair the truth is; and if there is room, more."""
     truthful, played = (
         [row for row in distinct_rows(results, of_play)[0].to_dict("records") if row["instances"]]
         for of_play in (False, True)
@@ -33,11 +33,22 @@ def findings(results: Results) -> list[str]:
     kinds = _grouped(truthful, lambda row: (items_of(row), share_name(row)))
     sentences += [_on_fairness(rows, drawn, len(kinds) > 1) for rows in kinds]
     if "equilibrium_share" in played[0]:
-        ends = _by_mechanism(played, "equilibrium_share", _percent)
-        what = "The share of runs of repeated play that end in an equilibrium"
-        sentences.append(f"{what} is {ends}{_basis(played, drawn)}.")
+        sentences.insert(0, _on_play(played, drawn))
     further = [*_on_measures(truthful, measures_of(results), drawn), *_on_gains(truthful, drawn)]
     return sentences + further[: max(0, _ENOUGH - len(sentences))]
+
+
+def _on_play(rows: list[Row], drawn: bool) -> str:
+    parts = [f"{_span(rows, 'equilibrium_share', _percent)} of the runs end in an equilibrium"]
+    for column, words in (
+        ("strategic_gain_over_mms", "a strategic agent gains {} times her share on average"),
+        ("final_worst_ratio", "the worst ratio found afterwards is {}"),
+    ):
+        if defined := [row for row in rows if not math.isnan(row[column])]:
+            parts.append(words.format(_span(defined, column, _figure)))
+    across = ", across the mechanisms" * (len({row["mechanism"] for row in rows}) > 1)
+    basis = _basis(rows, drawn, _is_sampled(rows, "final_worst_ratio"))
+    return f"In repeated play{across}, {_joined(parts)}{basis}."
 
 
 def _on_lies(rows: list[Row], drawn: bool) -> str:
@@ -58,7 +69,7 @@ def _on_fairness(rows: list[Row], drawn: bool, of_several: bool) -> str:
     start = f"For {items.replace('mixed', 'mixed items')}, if" if of_several else "If"
     what = _UNFAIRNESS[items].format(share_name(rows[0]))
     figures = _by_mechanism(rows, column, _figure)
-    sampled = any(row[f"{column.removeprefix('mean_')}_se"] > 0 for row in rows)
+    sampled = _is_sampled(rows, column.removeprefix("mean_"))
     unproved = any(row["inexact_shares"] for row in rows)
     return (
         f"{start} all tell the truth, {what} (lower is fairer) is {'on average ' * drawn}{figures}"
@@ -72,7 +83,7 @@ def _on_measures(rows: list[Row], measures: list[str], drawn: bool) -> Iterator[
         if defined := [row for row in rows if not math.isnan(row[column])]:
             what = "share of " * is_share + title_of(column, defined)
             figures = _by_mechanism(defined, column, _percent if is_share else _figure)
-            sampled = any(row[f"{column}_se"] > 0 for row in defined)
+            sampled = _is_sampled(defined, column)
             yield f"The {what} is {figures}{_basis(defined, drawn, sampled)}."
 
 
@@ -89,6 +100,10 @@ def _on_gains(rows: list[Row], drawn: bool) -> Iterator[str]:
         doubt = ", in searches that are not all exact" * bool(best["inexact_searches"])
         where = f"under {best['mechanism']} at {size_of(best)}"
         yield f"The largest gain found is {gain}, {where}{doubt}."
+
+
+def _is_sampled(rows: list[Row], column: str) -> bool:
+    return any(row[f"{column}_se"] > 0 for row in rows)
 
 
 def _basis(rows: list[Row], drawn: bool, sampled: bool = False) -> str:
@@ -109,14 +124,19 @@ def _by_mechanism(rows: list[Row], column: str, show: Callable[[float], str]) ->
     groups = _grouped(rows, lambda row: row["mechanism"])
     names: dict[str, list[str]] = {}
     for own in sorted(groups, key=lambda own: sum(row[column] for row in own) / len(own)):
-        low = min(row[column] for row in own)
-        high = max(row.get(f"{column}_upper", row[column]) for row in own)
-        span = " to ".join(dict.fromkeys(map(show, (low, high))))
-        names.setdefault(span, []).append(str(own[0]["mechanism"]))
+        names.setdefault(_span(own, column, show), []).append(str(own[0]["mechanism"]))
     parts = [f"{span} under {_joined(alike)}" for span, alike in names.items()]
     if len(parts) > _MOST_NAMED:
-        return f"{parts[0]} at one end, and {parts[-1]} at the other"
+        ends = (pick(rows, key=lambda row: row[column]) for pick in (min, max))
+        low, high = (f"{_span([row], column, show)} under {row['mechanism']}" for row in ends)
+        return f"between {low} and {high}"
     return ", ".join([*parts[:-1], "and " * (len(parts) > 1) + parts[-1]])
+
+
+def _span(rows: list[Row], column: str, show: Callable[[float], str]) -> str:
+    low = min(row[column] for row in rows)
+    high = max(row.get(f"{column}_upper", row[column]) for row in rows)
+    return " to ".join(dict.fromkeys(map(show, (low, high))))
 
 
 def _grouped(rows: list[Row], key: Callable[[Row], object]) -> list[list[Row]]:

@@ -1,5 +1,6 @@
 """Figures of a study's results. Each takes and returns Matplotlib axes."""
 
+from collections import Counter
 from collections.abc import Sequence
 from itertools import cycle
 from typing import Any
@@ -7,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, PercentFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator
 
 from ..core.display import counted
 from ..core.errors import InputError, suggest
@@ -43,14 +44,17 @@ def plot_tradeoff(results: Results, *, items: str | None = None, ax: Axes | None
         cells = list(map(size_of, rows))
     numbers = (f"${count}$" for count in range(1, len(cells) + 1))
     shapes = dict(zip(dict.fromkeys(cells), [*_MARKERS, *numbers], strict=False))
+    to_come = Counter((row[x], row[y]) for row in rows)
     for row, cell in zip(rows, cells, strict=True):
-        style = {"color": palette[row["mechanism"]], "marker": shapes[cell], "markersize": 9}
+        to_come[row[x], row[y]] -= 1
+        size = 9 + 4 * min(to_come[row[x], row[y]], 4)  # points that coincide are nested
+        style = {"color": palette[row["mechanism"]], "marker": shapes[cell], "markersize": size}
         plot_points(ax, [row[x]], [row[y]], linestyle="", mec="white", mew=0.5, **style)
     for name, colour in palette.items():
         ax.plot([], [], color=colour, linewidth=6, label=literal(name))
     for cell, shape in shapes.items():
         ax.plot([], [], color="0.4", linestyle="", marker=shape, label=literal(cell))
-    ax.xaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+    ax.xaxis.set_major_formatter(_percent)
     ax.set_xlim(-0.03, max(0.3, np.nanmax([0, *summary[x]]) + 0.05))
     inexact = "Some searches are not exact, so more agents may gain."
     return _finish(ax, summary, title_of(x, rows), y, inexact * any(summary.inexact_searches))
@@ -86,7 +90,7 @@ def plot_summary(
         titles = (size if key in _SIZE else title_of(key, rows) for key in varying)
         x_title = ", ".join(dict.fromkeys(titles))
     if is_a_share(measure):
-        ax.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+        ax.yaxis.set_major_formatter(_percent)
     if measure.endswith(("_over_mms", "_excess")) and np.isfinite(summary[measure]).any():
         ax.axhline(0, color="0.6", linewidth=0.8, zorder=0)
     if measure in _GUARANTEED and summary.guarantee.notna().any():
@@ -202,6 +206,10 @@ def _finish(ax: Axes, summary: Any, x_title: str, measure: str, caveat: str = ""
         remark(ax, caveat)
     y_title = title_of(measure, shown or missing)
     return finish(ax, literal(x_title), literal(y_title, most=80))
+
+
+def _percent(share: float, _: object) -> str:
+    return f"{100 * share:g}%"
 
 
 def _why_missing(row: Row, measure: str) -> str:

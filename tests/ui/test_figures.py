@@ -146,7 +146,7 @@ def test_a_study_of_several_kinds_says_what_a_figure_lacks(tmp_path):
     )  # fmt: skip
     ax = drawn(plot_summary, results, "worst_ratio")
     assert ax.get_title("left") == "2 of 4 points are not shown: mixed items have no ratios."
-    assert ax.get_ylabel() == "worst ratio to the proportional share found"
+    assert ax.get_ylabel().replace("\n", " ") == "worst ratio to the proportional share found"
     ax = drawn(plot_summary, results, "worst_excess", items="mixed")
     assert [label.get_text() for label in ax.get_xticklabels()] == ["2×6", "3×6"]
     assert "lies were not searched for" in texts(drawn(plot_summary, results))[0]
@@ -191,3 +191,12 @@ def test_a_first_format_folder_draws_without_seaborn(tmp_path):
     )
     subprocess.run([sys.executable, "-c", program, folder, page], check=True)
     assert page.read_text(encoding="utf-8").count("<figure>") == 6
+
+
+def test_findings_on_play_and_on_many_mechanisms():
+    played = findings(run(Scenario(costs=INSTANCE, mechanisms=["round-robin"], play={})))
+    assert len(played) == 3 and played[0].startswith("In repeated play, 0% of the runs end in")
+    names = ["round-robin", "srr", "one-each", "uniform-random", "random-decline", ALL_TO_ONE]
+    fairness = findings(run(Scenario(costs=INSTANCE, mechanisms=names)))[1]
+    assert "between 0.8 under sesqui-round-robin and 2 under all-to-one" in fairness
+    assert "estimated from draws" in fairness
