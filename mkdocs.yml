@@ -37,8 +37,8 @@ plugins:
 nav:
   - index.md
   - tutorial.md
-  - Your problem: [input-files.md, rules.md, mechanisms.md, best-lies.md]
-  - Your mechanism: [check-your-mechanism.md, declarations.md, verdicts.md, fairpyx.md]
+  - Your problem: [input-files.md, exports.md, rules.md, mechanisms.md, best-lies.md]
+  - Your mechanism: [check-your-mechanism.md, declarations.md, verdicts.md, properties.md, fairpyx.md]
   - Guarantees: [worst-cases.md, best-mechanisms.md, paper.md]
   - Studies: [scenarios.md, results.md, repeated-play.md, long-runs.md]
   - Teaching: [notebooks/README.md, teaching-page.md, classroom.md]

@@ -2,11 +2,12 @@
 
 import functools
 import gc
-import importlib.util
+import importlib
 import io
 import os
 import sys
 import traceback
+import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from typing import Annotated, Any
@@ -94,7 +95,8 @@ def _failures_as_statuses() -> Iterator[None]:
 def _with_plain_errors(command: Callable[..., None]) -> Callable[..., None]:
     @functools.wraps(command)
     def run(*args: Any, **kwargs: Any) -> None:
-        with _failures_as_statuses(), reserved_stdout():
+        with _failures_as_statuses(), reserved_stdout(), warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_: note(f"Warning: {message}")
             try:
                 command(*args, **kwargs)
             finally:
@@ -113,8 +115,6 @@ def _app_with(names: Iterable[str]) -> typer.Typer:
     )
     app.callback()(_chorelab)
     for name in names:
-        if not importlib.util.find_spec(f".commands.{name}", __package__):
-            continue
         module = importlib.import_module(f".commands.{name}", __package__)
         # A trailing underscore keeps a command's function from hiding a built-in name.
         function = getattr(module, f"{name}_", None) or getattr(module, name)

@@ -16,7 +16,7 @@ MechanismName = Annotated[
         "--mechanism",
         "-m",
         metavar="NAME",
-        help="A name from `chorelab list`, or file.py:name, or module:name.",
+        help="A name from `chorelab list`, file.py:name, module:name, or a saved .json.",
     ),
 ]
 Parameters = Annotated[
