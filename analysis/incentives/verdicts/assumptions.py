@@ -123,14 +123,14 @@ def _sense(inquiry: Inquiry) -> Iterator[str]:
     asked, measure = inquiry.property, vocabulary(inquiry.items()).measure
     if asked in (GROUP, STRONG_GROUP):
         sense = "every member gains" if asked == GROUP else "one member gains and none loses"
-        yield f"A coalition's lie counts if {sense}. Members make no payments and no trades."
+        yield f"For {asked}, a coalition's lie counts if {sense}, without payments or trades."
     if asked == STRONG_GROUP and not inquiry.in_costs():
         yield (
-            f"An agent's {measure}s are taken to be distinct and not zero, so she is indifferent "
-            "only if she keeps what she gets. For ties, give a domain."
+            f"For {asked}, an agent's {measure}s are taken to be distinct and not zero, so she is "
+            "indifferent only if she keeps what she gets. For ties, give a domain."
         )
     if asked == WEAK and inquiry.guarded.takes_costs:
-        yield f"A report states all her {measure}s, so this is the same as strategyproof."
+        yield f"A report states all her {measure}s, so {asked} is the same as strategyproof."
     if asked in SYMMETRIES and not keeps(inquiry, asked):
         yield "Only renamings that keep the rules, and stay inside any domain, were asked about."
 
