@@ -122,7 +122,7 @@ def test_sampling_takes_over_and_says_so():
     def too_many(rankings, rng):
         return rng.integers(2, size=20)[:4]
 
-    for mechanism, why in (late_surprise, "uses rng.random"), (too_many, "in more than"):
+    for mechanism, why in (late_surprise, "uses rng.random"), (too_many, "more than 120 ways"):
         result = cl.check(mechanism, 2, 4, steps=2000)
         assert result.verdict == "undecided" and rests_on(result, why)
 
