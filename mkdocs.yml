@@ -12,12 +12,16 @@ theme:
   name: material
   font: false  # nothing is fetched from elsewhere
   features: [navigation.sections, content.code.copy, search.highlight]
+extra_css: [assets/wide.css]
+extra:
+  polyfills: [assets/iframe-worker.js]
 markdown_extensions:
   - tables
   - toc: {permalink: true}
   - pymdownx.superfences
 plugins:
   - search
+  - offline  # search also works when site/ is opened without a server
   - mkdocstrings:
       handlers:
         python:
@@ -35,7 +39,7 @@ plugins:
             show_root_heading: true
             show_source: false
 nav:
-  - index.md
+  - Overview: index.md
   - tutorial.md
   - Your problem: [input-files.md, exports.md, rules.md, mechanisms.md, best-lies.md]
   - Your mechanism: [check-your-mechanism.md, declarations.md, verdicts.md, properties.md, fairpyx.md]

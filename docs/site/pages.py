@@ -39,6 +39,8 @@ def on_files(files: Files, config: Any) -> Files:
     ):
         name = path.relative_to(ROOT).as_posix()
         files.append(File.generated(config, name, abs_src_path=str(path)))
+    for name in ("iframe-worker.js", "wide.css"):
+        files.append(File.generated(config, f"assets/{name}", content=_read(f"docs/site/{name}")))
     return files
 
 
