@@ -4,8 +4,9 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from ..core.errors import InputError
-from .contract.base import Mechanism, MechanismLike
+from .contract.base import Mechanism, MechanismLike, declare
 from .contract.composed import ComposedMechanism, Part
+from .contract.record import declarations_of
 from .registry import get_mechanism
 
 
@@ -14,6 +15,9 @@ class _FixedParts(ComposedMechanism):
         self._parts = parts
         self.name = f"{kind}({', '.join(part.mechanism.name for part in parts)})"
         self.takes_costs = any(part.mechanism.takes_costs for part in parts)
+        domains = [declarations_of(part.mechanism).domain for part in parts]
+        if levels := [set(domain.levels) for domain in domains if domain is not None]:
+            declare(self, {"domain": sorted(set.intersection(*levels)) or None})
 
     def parts(self, n_agents: int, n_chores: int) -> Sequence[Part]:
         return self._parts

@@ -83,7 +83,7 @@ def caveats(results: Results) -> list[str]:
         )
     if summary.filter(regex="^worst_(ratio|excess)_se$").notna().any(axis=None):
         sentences.append(
-            "A lottery's costs are expected costs. Its ratio is the expectation of the worst "
+            "A lottery's figures are expectations. Its ratio is the expectation of the worst "
             "agent's ratio, estimated from draws unless it lists its outcomes."
         )
         if set(measures_of(results)) & set(YES_OR_NO):

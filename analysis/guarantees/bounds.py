@@ -9,13 +9,13 @@ from typing import Any
 
 import numpy as np
 
-from ...core.display import listing
+from ...core.display import listing, number
 from ...core.errors import InputError
 from ...core.rules import Rules
 from ...core.vocabulary import vocabulary
 from ...mechanisms.contract.base import MechanismLike
 from ...mechanisms.contract.declarations import symmetries_named
-from ...mechanisms.contract.domain import DomainLike, as_domain
+from ...mechanisms.contract.domain import Domain, DomainLike, as_domain
 from ...mechanisms.guard.guarded import GuardedMechanism, guard
 from .budget import LARGEST_ANALYSED, Deadline, check_within
 from .cases import Case, case_for, settle
@@ -69,7 +69,7 @@ def bound(
     guarded.vet()
     load_solvers()
     deadline, case_of = Deadline(time_limit), cache(partial(case_for, guarded))
-    remarks = [f"It is for the {vocabulary(items).measure}s {domain} only."] * bool(domain)
+    remarks = [] if domain is None else [_only_for(domain, items)]
     remarks += ["It holds on every draw."] * guarded.randomized
     survey = ceilings = None
     if domain is None and (found := by_structure(guarded)) is not None:
@@ -92,6 +92,14 @@ def bound(
     )
     agents = (_result(guarded, survey, i, own, case_of, ceilings) for i, own in enumerate(seen))
     return _beside(Bound(guarded.mechanism, n, m, tuple(agents), items, tuple(remarks)), guarded)
+
+
+def _only_for(domain: Domain, items: str) -> str:
+    words = vocabulary(items)
+    if domain.lister is not None:
+        return f"It is only for some {words.measure}s: {domain}."
+    levels = sorted(words.signed(domain.signed_levels(items)).tolist())
+    return f"It is for the {words.measure}s {listing(map(number, levels))} only."
 
 
 def _hold_to(declared: list[Ranks], seen: Seen, guarded: GuardedMechanism) -> None:

@@ -12,7 +12,9 @@ from ..contract.base import Mechanism
 from ..contract.picking import picks_and_owners
 
 
-class DoubleRoundRobin(Mechanism, takes="costs", randomized=False, understands="negative-costs"):
+class DoubleRoundRobin(
+    Mechanism, takes="costs", returns="owners", randomized=False, understands="negative-costs"
+):
     """Items that are good for nobody are picked in the order 1…n, and then the others in n…1.
 
     The first are padded with costless ones to a multiple of n. Among the others, an agent passes

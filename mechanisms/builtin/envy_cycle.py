@@ -10,7 +10,7 @@ from ..contract.base import Mechanism
 from .top_trading_cycles import cycle_from
 
 
-class EnvyCycle(Mechanism, takes="costs", randomized=False):
+class EnvyCycle(Mechanism, takes="costs", returns="owners", randomized=False):
     """Each chore in turn goes to the first agent who envies nobody.
 
     If everybody envies, each points at her favourite bundle, and those in a cycle trade. Only such

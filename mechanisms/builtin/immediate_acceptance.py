@@ -10,7 +10,7 @@ from ..contract.base import Mechanism, require_size
 
 
 class ImmediateAcceptance(
-    Mechanism, takes="rankings", randomized=False, sizes="m=n", assumes="neutral"
+    Mechanism, takes="rankings", returns="owners", randomized=False, sizes="m=n", assumes="neutral"
 ):
     """In round k each agent without a chore asks for her k-th; the first to ask keeps it for good.
 

@@ -13,6 +13,7 @@ from ..contract.picking import PickingMechanism
 class RandomSerialDictatorship(
     Mechanism,
     takes="rankings",
+    returns="owners",
     randomized=True,
     understands="all",
     assumes=["neutral", "anonymous"],

@@ -10,7 +10,9 @@ from ...core.rankings import validated_rankings
 from ..contract.base import Mechanism, require_size
 
 
-class TopTradingCycles(Mechanism, takes="rankings", randomized=False, sizes="m=n"):
+class TopTradingCycles(
+    Mechanism, takes="rankings", returns="owners", randomized=False, sizes="m=n"
+):
     """Agent i starts with chore i. Agents who point at each other's chores in a cycle trade.
 
     This is Gale's algorithm (Shapley and Scarf, 1974). No coalition gains by lying (Bird, 1984).

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import islice, product
 from typing import Any
@@ -26,6 +26,12 @@ class Domain:
 
     levels: tuple[float, ...] = ()
     lister: Callable[[int], Iterable[Any]] | None = None
+    reading: object = None
+    """What a function listed is remembered under this, for one question only."""
+
+    def afresh(self) -> "Domain":
+        """The same, with its function asked again, as that may list other vectors by now."""
+        return self if self.lister is None else replace(self, reading=object())
 
     def count(self, n_chores: int, items: str) -> float:
         """How many vectors there are; infinite where they are too many to list."""
@@ -74,9 +80,9 @@ DomainLike = Domain | Iterable[float] | Callable[[int], Iterable[Any]] | str
 def as_domain(given: DomainLike) -> Domain:
     """From a list of the permitted costs, "binary", or a function of the number of chores."""
     if isinstance(given, Domain):
-        return given
+        return given.afresh()
     if callable(given):
-        return Domain(lister=given)
+        return Domain(lister=given).afresh()
     if isinstance(given, str) and given.casefold() == "binary":
         return Domain((0, 1))
     try:

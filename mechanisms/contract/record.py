@@ -33,7 +33,7 @@ def declarations_of(mechanism: Mechanism) -> Declarations:
         takes="costs" if mechanism.takes_costs else "rankings" if says_rankings else None,
         returns=layers.declared("returns"),
         randomized=True if mechanism.randomized else False if says_certain else None,
-        domain=layers.declared("domain"),
+        domain=(domain := layers.declared("domain")) and domain.afresh(),
         sizes=layers.declared("sizes"),
         understands=layers.declared("understands", _ANSWERING) or (),
         assumes=layers.declared("assumes", everything) or (),

@@ -56,6 +56,9 @@ class _Walker(np.random.Generator):
             )
         return super().__getattribute__(name)
 
+    def __reduce_ex__(self, protocol: Any) -> Any:
+        raise NotEnumerable("it copies rng, and the draws of a copy cannot be listed")
+
     def integers(  # pyright: ignore[reportIncompatibleMethodOverride]
         self,
         low: Any,

@@ -61,9 +61,9 @@ class Calls:
         """If not 0, its chances come from walking up to so many ways for its draws to fall."""
         self.is_drawn_by_us = getattr(mechanism.allocate, "__func__", None) is draw_for_it
         self._allocate = self._bound_allocate()
-        self._list, _ = self._offered(declarations.list_outcomes)
+        self._list, listed = self._offered(declarations.list_outcomes)
         self._state, stated = self._offered(declarations.probabilities)
-        self.tolerance = self._tolerance(stated)
+        self.tolerance = self._tolerance(stated, listed)
         """By how much a stated probability may be off."""
         self.randomized = self._is_randomized()
         self.has_probabilities = self.randomized and self._knows(
@@ -135,7 +135,13 @@ class Calls:
         if self.composition is not None:
             return self._combined_outcomes(self.composition, reports)
         return self._ask(
-            self._list, partial(lottery_from, rules=self.rules, tolerance=self.tolerance), reports
+            self._list,
+            partial(
+                lottery_from,
+                rules=self.rules,
+                tolerance=self.declarations.tolerance or self.tolerance,
+            ),
+            reports,
         )
 
     def unchecked(self) -> Callable[[Array], Any]:
@@ -224,9 +230,12 @@ class Calls:
                 answers.append(method(reports))
         return (None, []) if answers and answers[0] is None else (method, answers)
 
-    def _tolerance(self, stated: list[Any]) -> float:
-        if self.declarations.tolerance is not None:
-            return self.declarations.tolerance
+    def _tolerance(self, stated: list[Any], listed: list[Any]) -> float:
+        if (declared := self.declarations.tolerance) is not None:
+            summed = 1  # a chance that is summed from rounded outcomes has all their errors
+            with suppress(Exception):
+                summed = max(len(list(outcomes)) for outcomes in ([] if stated else listed))
+            return declared * summed
         of_parts = max((part.tolerance for part in self.parts), default=0.0)
         return evident_tolerance(stated, self.rules.leftovers) if stated else of_parts
 

@@ -22,7 +22,7 @@ from ..contract.passing_rules import asks_for_rules, with_rules
 from ..contract.record import declarations_of
 from ..registry import get_mechanism
 from .answer_form import is_ambiguous, warn_if_it_names_chores
-from .branches import MOST_BRANCHES
+from .branches import MOST_BRANCHES, NotEnumerable
 from .calls import Calls
 from .cost_readers import Evidence, evidence_of_reading_costs, refuse_a_reader_of_costs
 from .faults import NoAnswer
@@ -40,6 +40,7 @@ class GuardedMechanism(Calls):
         declarations = declarations_of(mechanism)
         _require_a_fit(mechanism, declarations, rules)
         super().__init__(mechanism, declarations, rules, type(self))
+        _require_domains_of_parts(self)
         if self.picking is not None:
             self._once(require_one_order)
         self.reads_costs: Evidence = "none"
@@ -92,6 +93,8 @@ class GuardedMechanism(Calls):
         Raises `NotEnumerable` with the reason; and so may any later call of the result, as other
         reports can lead to other draws.
         """
+        if self.is_drawn_by_us and not self.has_outcomes:
+            raise NotEnumerable("it states only probabilities, from which chorelab draws for it")
         walked = copy.copy(self)
         walked.most_branches = most_branches
         walked.has_probabilities = walked.has_outcomes = True
@@ -171,6 +174,8 @@ def guard_for(mechanism: MechanismLike | GuardedMechanism, instance: Instance) -
 
 def _require_a_fit(mechanism: Mechanism, declarations: Declarations, rules: SizedRules) -> None:
     require_size(mechanism, rules.n_agents, rules.n_chores)
+    if declarations.picking_order and declarations.takes == "costs":
+        raise InputError(f"{mechanism.name} is a picking order, which takes rankings, not costs.")
     has_signs = declarations.takes == "costs" and rules.items != "chores"
     needed = [*rules.restrictions, *[NEGATIVE_COSTS] * has_signs]
     if missing := [name for name in needed if name not in declarations.understands]:
@@ -183,3 +188,16 @@ def _require_a_fit(mechanism: Mechanism, declarations: Declarations, rules: Size
             f"A mechanism of your own says that it does with {line}"
             + (", and reads them from a parameter `rules`." if rules.restrictions else ".")
         )
+
+
+def _require_domains_of_parts(whole: Calls) -> None:
+    own, items = whole.declarations.domain, whole.rules.items
+    for part in whole.parts:
+        if (needed := part.declarations.domain) is None:
+            continue
+        by_levels = own is not None and own.lister is None and needed.lister is None
+        if not (own and by_levels and needed.contains(own.signed_levels(items), items)):
+            raise InputError(
+                f"{part.name} is meant only for a domain ({needed}), so {whole.name} must declare "
+                "a list of permitted costs inside it, and the part's must be such a list too."
+            )

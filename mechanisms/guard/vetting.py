@@ -1,5 +1,6 @@
 """Trial calls that catch a mechanism that is not what it says, before a search trusts it."""
 
+from collections.abc import Iterable
 from contextlib import suppress
 
 import numpy as np
@@ -56,11 +57,16 @@ def compare_with_outcomes(calls: Calls, reports: Array, rng: np.random.Generator
 
 
 def compare_with_weights(
-    calls: Calls, weights: FloatArray, reports: Array, rng: np.random.Generator
+    calls: Calls,
+    weights: FloatArray,
+    reports: Array,
+    rng: np.random.Generator,
+    agents: Iterable[int] | None = None,
 ) -> None:
     """Less the weight of its place, her chance of a chore must not depend on her report."""
     stated = calls.probabilities(reports)
-    for agent in rng.permutation(calls.n_agents)[: 1 if calls.is_large else _PROFILES]:
+    some = rng.permutation(calls.n_agents)[: 1 if calls.is_large else _PROFILES]
+    for agent in some if agents is None else agents:
         changed = with_row(reports, agent, rng.permutation(calls.n_chores))
         before = stated[agent] - weights[reports[agent].argsort()]
         after = calls.probabilities(changed)[agent] - weights[changed[agent].argsort()]

@@ -16,8 +16,8 @@ from ..options import (
     Scheduler,
     TimeLimit,
     chosen_mechanism,
-    parse_settings,
 )
+from ..question_options import Assume, DomainText, Items, chosen_domain
 
 _SHOWN = 30
 
@@ -28,11 +28,9 @@ def bound(
     n_chores: Chores,
     parameters: Parameters = None,
     time_limit: TimeLimit = 10.0,
-    items: Annotated[str, typer.Option(metavar="KIND", help="chores or goods.")] = "chores",
-    domain: Annotated[str | None, typer.Option(metavar="N,N,…", help="Only these costs.")] = None,
-    assume: Annotated[
-        str | None, typer.Option(metavar="NAME,…", help="neutral, anonymous.")
-    ] = None,
+    items: Items = "chores",
+    domain: DomainText = None,
+    assume: Assume = None,
     jobs: Jobs = 1,
     scheduler: Scheduler = None,
     out: Annotated[
@@ -53,7 +51,7 @@ def bound(
         n_chores,
         time_limit=time_limit,
         items=items,
-        domain=domain and parse_settings([f"domain={domain}"])["domain"],
+        domain=chosen_domain(domain, items),
         assume=assume or (),
         jobs=jobs,
         scheduler=scheduler,

@@ -107,10 +107,12 @@ def by_position_weights(inquiry: Inquiry, rng: Rng) -> Argument:
     if inquiry.property not in IMPLIED_BY_STRATEGYPROOF:
         return Argument()
     probe_repeatability(inquiry, rng)
-    for _ in range(fewer_if_large(inquiry, 4 + int(_WEIGHTS_AUDITED * inquiry.share)) * 2):
+    rounds = fewer_if_large(inquiry, 4 + int(_WEIGHTS_AUDITED * inquiry.share)) * 2
+    for number in range(rounds):  # between them they try every agent, as one may be unlike the rest
         reports = inquiry.reports_of(propose_profile(inquiry, rng))
-        compare_with_weights(guarded, weights, reports, rng)
-        inquiry.spend(2)
+        agents = range(number % n, n, min(rounds, n)) if guarded.is_large else range(n)
+        compare_with_weights(guarded, weights, reports, rng, agents)
+        inquiry.spend(1 + len(agents))
     audit_probabilities(inquiry, rng)
     inquiry.rests_on.append(
         "Its position weights are declared, and were tested against its probabilities on "

@@ -69,6 +69,15 @@ def _violated(example: Counterexample, findings: Sequence[Finding], level: float
     fault = "obviously manipulable" if example.case else f"not {_quality(inquiry, sized=False)}"
     lines = [f"{inquiry.guarded.name} is {fault} {_where(findings[-1:])}."]
     lines += hints(inquiry, example)
+    if (
+        inquiry.fixes_the_draw()
+        and inquiry.guarded.is_drawn_by_us
+        and not inquiry.guarded.has_outcomes
+    ):
+        lines.append(
+            "This is about the way in which chorelab draws from its probabilities. "
+            "Another way to draw from the same ones may pass."
+        )
     if example.basis == "sampled":
         lines.append(
             "This rests on sampling: the whole check accuses a sound lottery "
