@@ -1,14 +1,12 @@
 """Excel's workbooks, .xlsx and .xls, through calamine."""
 
-import io
 import zipfile
 from collections.abc import Iterator
 from typing import Any
 
-from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
-
 from ..grid import SEP, Merged
 from .sheet_xml import PERCENT, Marks, SheetXml
+from .sheets import opened, opened_apart
 from .shown import as_percent, shown
 
 _MOST_REMEMBERED = 100_000
@@ -36,25 +34,19 @@ class _Texts(dict[Any, str]):
 class ExcelBook:
     def __init__(self, data: bytes, archive: zipfile.ZipFile | None, mark: str) -> None:
         self.xml, self.mark = archive and SheetXml(archive), mark
-        self.book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        self.visible = {
-            sheet.name: sheet.visible == SheetVisibleEnum.Visible
-            for sheet in self.book.sheets_metadata
-            if sheet.typ == SheetTypeEnum.WorkSheet
-        }
+        self.visible, self.sheet = opened(data) if archive else opened_apart(data)
 
     def rows(self, title: str, merged: list[Merged], notes: list[str]) -> Iterator[tuple[int, str]]:
         marks: Marks = self.xml.marks(title, notes) if self.xml else {}
-        sheet, texts = self.book.get_sheet_by_name(title), _Texts(self.mark)
+        (indent, ranges, all_rows), texts = self.sheet(title), _Texts(self.mark)
         corners: dict[int, list[tuple[range, range]]] = {}
-        for (top, left), (bottom, right) in sheet.merged_cell_ranges or ():
+        for (top, left), (bottom, right) in ranges:
             corners.setdefault(top + 1, []).append(
                 (range(top + 1, bottom + 2), range(left + 1, right + 2))
             )
-        margin = [""] * sheet.start[1] if sheet.start else []
-        rows = dict(enumerate(sheet.iter_rows(), 1)) if marks and sheet.start else {}
-        numbered = enumerate(sheet.iter_rows() if sheet.start else (), 1)
+        margin, numbered = [""] * indent, enumerate(all_rows, 1)
         if marks:
+            rows = dict(numbered)
             numbered = ((number, rows.get(number, [])) for number in sorted({*rows, *marks}))
         for number, values in numbered:
             values = margin + values

@@ -61,6 +61,8 @@ def _about_words(fault: str, texts: list[str], options: ReadOptions) -> InputErr
     if words := [" ".join(word.split()) for word in words if word not in conflicts]:
         needed["words"] = dict.fromkeys(words, ...)
     otherwise = "If a word is a slip, correct the cell." if any(map(is_number, texts)) else ""
+    if otherwise and len(words) == 1:
+        otherwise += " " + instead("it forbids the pair", conflicts=words)
     if words and all(map(poll_answer, words)) and not (otherwise or options.words):
         answers = sorted(words, key=lambda word: poll_answer(word) or 0)
         needed["words"] = {word: poll_number(poll_answer(word) or 0, options) for word in answers}

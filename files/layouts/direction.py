@@ -6,7 +6,7 @@ from ..advice import Doubt, instead
 from ..options import spelled
 from ..quoting import shortened
 from ..structure import headings
-from ..structure.phrases import has_clock, is_account, is_time
+from ..structure.phrases import is_account, is_time
 from ..structure.table import Table
 from .numbers import Numbers
 
@@ -77,7 +77,9 @@ def _sign_of_ratings(numbers: Numbers, table: Table) -> str | None:
     polled = any(
         headings.mentions(text, r"availab\w+|when2meet|doodle|poll") for _, text in captions
     )
-    timed = _is_schedule(numbers) and (table.down == "chore" or has_clock(numbers.chores[0]))
+    # When2meet has quarters of an hour. Under other times, 0 and 1 may well be costs.
+    quarters = any(":15" in chore for chore in numbers.chores[:20])
+    timed = _is_schedule(numbers) and (table.down == "chore" or quarters)
     if timed or (polled and _is_binary(numbers)):
         return "a schedule of 0 and 1, as for who is free,"
     return None

@@ -1,6 +1,7 @@
 """What a table's numbers mean: costs, ratings, values or ranks."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -81,7 +82,12 @@ def _empty_cells(numbers: Numbers, empty: Array, table: Table) -> Doubt:
     ):
         proposed = 0  # review systems leave out the neutral bids
     otherwise = instead("the pairs that it leaves out are forbidden", conflicts=[UNLISTED])
-    return Doubt(fault, "" if options.forbids_unlisted else otherwise, empty=proposed)
+    needed: dict[str, Any] = {"empty": proposed}
+    # --empty would fill an unused column of remarks too.
+    unused = [c for c in table.having("other") if c.heading and not c.texts]
+    if unused and table.layout != "long" and not (table.is_form or options.columns):
+        needed["ignore"] = table.labels(unused)
+    return Doubt(fault, "" if options.forbids_unlisted else otherwise, **needed)
 
 
 def _from_ratings(numbers: Numbers, top: float | None, notes: list[str]) -> FloatArray:

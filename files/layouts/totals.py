@@ -1,4 +1,6 @@
-"""Rows and columns of totals, which are no agents and no chores."""
+"""Rows and columns of totals and of other facts, which are no agents and no chores."""
+
+from typing import Any
 
 import numpy as np
 
@@ -6,8 +8,10 @@ from ...core.arrays import FloatArray
 from ..advice import Doubt
 from ..options import spelled
 from ..quoting import shortened
-from ..structure.headings import is_total, says
+from ..structure.headings import is_size, is_total, may_describe, says
 from ..structure.table import Table
+
+_NEAR_AN_END = 20
 
 
 def refuse_totals(
@@ -16,23 +20,63 @@ def refuse_totals(
     """By their names before the numbers are known, and by the numbers after."""
     if table.options.names == "both":
         return
-    has_names = bool(table.having(table.down))
-    keep = f"To keep it, use {spelled(names='both')} instead." if has_names else ""
-    for axis, names in enumerate((rows, columns)):
-        if numbers is None:
-            suspects = [] if table.grid.own else [k for k, n in enumerate(names) if is_total(n)]
-        else:
+    # pandas calls both of its margins "All".
+    margins = rows[-1:] == columns[-1:] == ["All"]
+    found: list[tuple[str, dict[str, Any]]] = []
+    for axis, names in _named_axes(table, rows, columns):
+        if numbers is not None:
             suspects = [len(names) - 1] * _last_is_sum(numbers.T if axis else numbers, names[-1])
-        if not suspects or not (table.header_lines if axis else has_names):
+        elif table.grid.own:
             continue
-        fault = (
-            f"({shortened(names[suspects[0]])}) looks like a {('row', 'column')[axis]} of totals"
+        else:
+            suspects = [k for k, n in enumerate(names) if is_total(n) or (margins and n == "All")]
+        if suspects:
+            place, leave = _leaving_out(table, axis, names, suspects)
+            found.append((f"{place} looks like a {('row', 'column')[axis]} of totals", leave))
+    if found:
+        faults, options = zip(*found, strict=True)
+        raise Doubt("; ".join(faults), _keep(table), **options[0] | options[-1])
+
+
+def check_facts(table: Table, rows: list[str], columns: list[str]) -> None:
+    """A staff sheet has numbers such as `load` or `hours` beside its costs."""
+    if table.options.names == "both" or table.grid.own:
+        return
+    for axis, names in _named_axes(table, rows, columns):
+        kind, other = (table.across, table.down) if axis else (table.down, table.across)
+        ends = sorted({*range(len(names))[:_NEAR_AN_END], *range(len(names))[-_NEAR_AN_END:]})
+        suspects = [k for k in ends if may_describe(names[k])]
+        if not 0 < len(suspects) < len(ends) or (axis and table.options.columns):
+            continue
+        place, leave = _leaving_out(table, axis, names, suspects)
+        if kind == "agent" and all(is_size(names[k]) for k in suspects):
+            raise Doubt(f"{place} seems to describe the chores", _keep(table), **leave)
+        rules = ["copies"] if kind == "agent" else ["capacity", "weights"]
+        ways = [spelled(**{rule: names[suspects[0]]}) for rule in rules]
+        table.notes.append(
+            f"{place[0].upper()}{place[1:]} was read as {'an' if kind == 'agent' else 'a'} {kind}; "
+            f"if it describes the {other}s, give {', '.join(ways)} or {spelled(**leave)}."
         )
-        if axis:
-            found = [table.having("costs")[k] for k in suspects]
-            raise Doubt(f"column {found[0].position} {fault}", keep, ignore=table.labels(found))
+
+
+def _named_axes(table: Table, rows: list[str], columns: list[str]) -> list[tuple[int, list[str]]]:
+    return [(0, rows)] * bool(table.having(table.down)) + [(1, columns)] * bool(table.header_lines)
+
+
+def _leaving_out(
+    table: Table, axis: int, names: list[str], suspects: list[int]
+) -> tuple[str, dict[str, Any]]:
+    """How a message names the first of these rows or columns, and the option that drops them."""
+    name = shortened(names[suspects[0]])
+    if not axis:
         labels = [names[k] for k in suspects]
-        raise Doubt(f"{table.grid.where(suspects[0])} {fault}", keep, ignore_rows=labels)
+        return f"{table.grid.where(suspects[0])} ({name})", {"ignore_rows": labels}
+    found = [table.having("costs")[k] for k in suspects]
+    return f"column {found[0].position} ({name})", {"ignore": table.labels(found)}
+
+
+def _keep(table: Table) -> str:
+    return f"To keep it, use {spelled(names='both')} instead." * bool(table.having(table.down))
 
 
 def _last_is_sum(numbers: FloatArray, name: str) -> bool:

@@ -10,7 +10,7 @@ from .cells import read_cells
 from .naming import checked_names, row_names
 from .numbers import Numbers
 from .stated import add_stated_rules
-from .totals import refuse_totals
+from .totals import check_facts, refuse_totals
 
 
 def read_wide(table: Table) -> Numbers:
@@ -43,6 +43,7 @@ def read_wide(table: Table) -> Numbers:
     )
     values, conflicts = cells.numbers.reshape(shape), cells.conflicts.reshape(shape)
     refuse_totals(table, down, across, values)
+    check_facts(table, down, across)
     if turned:
         values, conflicts = values.T, conflicts.T
     numbers = Numbers(values, agents, chores, conflicts, place, words_used=cells.words_used)

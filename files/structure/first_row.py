@@ -21,7 +21,8 @@ def holds_names(column: Column, table: Table) -> bool:
     cells, corner = table.grid.column(column.index), shortened(column.heading)
     # One stray word does not turn a column of costs into names.
     words = sum(not is_value(cell, table.options) for cell in cells if cell)
-    if is_corner(column.heading) or 2 * words >= len(cells):
+    timed = table.down == "chore" and names_times(column.heading)
+    if timed or is_corner(column.heading) or 2 * words >= len(cells):
         return True
     if not _stand_out(
         cells, [row.split(SEP, column.index)[-1] for row in table.grid.rows[:_SAMPLE]]

@@ -10,7 +10,15 @@ from ..grid import SEP, Grid, cell_at, cells_of, is_lone_cell
 from ..numerals import is_number, is_value
 from ..options import ReadOptions, spelled
 from ..quoting import quoted
-from .headings import is_bookkeeping, is_corner, is_remark, is_total, names_times, rule_named
+from .headings import (
+    is_bookkeeping,
+    is_corner,
+    is_remark,
+    is_total,
+    names_agents,
+    names_times,
+    rule_named,
+)
 from .phrases import has_clock, is_account, is_time
 from .trimming import count_titles
 
@@ -92,6 +100,8 @@ def _stands_over(row: list[str], header: list[list[str]], width: int) -> bool:
         return False
     if len(texts) > 1 and not _names_all(header, min(len(row), width)):
         return True
+    if names_agents(header[-1][0]):  # a whole header, with a remark above it
+        return False
     lowest = [text for text in header[-1][1:] if not is_corner(text)]
     return all(map(is_time, texts)) and 2 * sum(map(is_time, lowest)) > len(lowest)
 

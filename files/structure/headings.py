@@ -21,9 +21,9 @@ _FORM_FIELDS = (
     r"|(?:total )?(?:score|points)|(?:quiz )?feedback(?: .*)?|points .*|grade posted time"
 )
 _LIMIT = (
-    r"workload|(?:\w+ )?(?:capacity|capacities|quota|limit)|max(?:imum)? (?:number|no|num|of"
-    r"|load|assign\w*|shifts?|papers?|reviews?|chores?|tasks?|jobs?|slots?|sections?|items?|hours"
-    r"|labs?|courses?|students?|tas?|people)\b.*|.*how many .*"
+    r"(?:work|teaching |review |target )load|(?:\w+ )?(?:capacity|capacities|quota|limit)"
+    r"|max(?:imum)? (?:number|no|num|of|load|assign\w*|shifts?|papers?|reviews?|chores?|tasks?"
+    r"|jobs?|slots?|sections?|items?|hours|labs?|courses?|students?|tas?|people)\b.*|.*how many .*"
 )
 _RULES = {
     "conflicts": r"conflicts?(?: of interest| type| with)?|(?:is|has) conflict|conflicted|coi",
@@ -31,6 +31,11 @@ _RULES = {
     "copies": r"copies|(?:\w+ )?(?:needed|required)|seats|demand|min (?:tas?|staff|people|reviews)",
     "capacity": _LIMIT,
 }
+_SIZE = r"(?:\w+ )?(?:hours|hrs|minutes|duration|credits|ects|enroll?ments?)(?: (?:per|a) \w+)?"
+_TRAIT = (
+    r"(?:\w+ )?load|hours \w+|share|target|cap|seniority|experience|age|year|semester|salary"
+    "|percent(?:age)?|size|students|difficulty|priority|frequency|effort"
+)
 _compiled = lru_cache(re.compile)
 
 
@@ -123,6 +128,16 @@ def is_corner(heading: str) -> bool:
 def is_total(name: str) -> bool:
     totals = "(?:grand |sub ?|row |column )?totals?|sum|average|avg|mean|summe|gesamt|totaal|totale"
     return says(name, f"(?:{totals})(?: costs?)?|total [a-z]+")
+
+
+def is_size(name: str) -> bool:
+    """Whether this heads a length or a size, as no agent's name does."""
+    return says(name, _SIZE)
+
+
+def may_describe(name: str) -> bool:
+    """Whether this may head a fact about each agent or chore, though it could also name one."""
+    return says(name, f"{_SIZE}|{_TRAIT}")
 
 
 @lru_cache(maxsize=1 << 15)

@@ -8,6 +8,7 @@ from ..grid import SPREADSHEET_ERROR
 from ..numerals import is_number
 from ..options import ReadOptions
 from ..quoting import folded
+from .headings import names_stamps
 from .phrases import entries, is_account, is_stamp, place_number, poll_answer, says_conflict, ticked
 from .table import Column
 
@@ -57,6 +58,11 @@ def most(column: Column, test: Callable[[str], object], *, ties: bool = False) -
 
 def holds_stamps(column: Column) -> bool:
     return bool(column.words) and most(column, is_stamp)
+
+
+def is_stamped(column: Column) -> bool:
+    """Whether it has the times of a form's answers, by its heading or its cells."""
+    return column.is_headed(names_stamps) or holds_stamps(column)
 
 
 def holds_accounts(column: Column) -> bool:

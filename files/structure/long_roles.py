@@ -60,6 +60,8 @@ def is_long(grid: Grid, header: list[str], header_rows: int, options: ReadOption
         return (
             2 * len({cell_at(row, agent or 0) for row in rows}) <= len(rows) + 1 and len(rows) > 1
         )
+    if not first[0] and None not in (agent, cost):  # pandas' index
+        kept = [k for k in kept if k]
     if len(kept) != 3:
         return False
     # With other headings: text in the middle, numbers at the right, and each name coming again.
@@ -79,7 +81,7 @@ def _names_agents(heading: str) -> bool:
 
 
 def _names_chores(heading: str) -> bool:
-    return headings.names_chores(heading) or heading == "head"
+    return headings.names_chores(heading) or heading in ("head", "variable")  # or pandas' melt
 
 
 def has_long_header(first: list[str], options: ReadOptions) -> bool:
@@ -166,6 +168,12 @@ def _take_in_order(table: Table) -> None:
     """The roles that no heading gives go to the remaining columns, from the left."""
     missing: list[Role] = [role for role in _OPTIONS if not table.having(role)]
     spare = table.having(None)
+    if (
+        len(spare) > len(missing)
+        and table.header_lines
+        and not (spare[0].heading or spare[0].index)
+    ):
+        del spare[0]  # pandas' index
     if len(spare) < len(missing):
         raise InputError(
             "a long table has three columns (agent, chore, cost), but this has "
@@ -201,5 +209,8 @@ def _take_in_order(table: Table) -> None:
     if not table.header_lines and len(missing) == 3:
         agents, chores = table.labels(ordered[1::-1])
         table.notes.append(
-            f"To swap the first two, give {spelled(agent_column=agents, chore_column=chores)}."
+            f"So {shortened(ordered[0].cells[0])} is an agent and {shortened(ordered[1].cells[0])} "
+            f"a chore. To swap the first two, give "
+            f"{spelled(agent_column=agents, chore_column=chores)}, and if higher is better, add "
+            f"{spelled(values='ratings')}."
         )

@@ -2,10 +2,20 @@
 
 from ..advice import Doubt, instead
 from ..numerals import is_number, is_value
+from ..options import spelled
 from ..quoting import shortened
 from . import headings
 from .first_row import holds_names
-from .kinds import Kind, holds_accounts, holds_lists, holds_rankings, holds_stamps, kinds_of, most
+from .kinds import (
+    Kind,
+    holds_accounts,
+    holds_lists,
+    holds_rankings,
+    holds_stamps,
+    is_stamped,
+    kinds_of,
+    most,
+)
 from .phrases import is_stamp, is_time, listed_place
 from .table import Column, Table, titles
 
@@ -115,12 +125,10 @@ def _is_unlabelled_name(
     column: Column, first: Column, kinds: dict[Column, Kind], table: Table
 ) -> bool:
     """Whether this is a form's first question, with a short answer of her own from everyone."""
-    in_form = first.is_headed(headings.names_stamps) or holds_stamps(first)
     has_costs = any(kind == "numbers" for other, kind in kinds.items() if other is not first)
     numbered = headings.is_corner(first.heading) and has_costs and not table.options.lists_chores
-    in_form = in_form or numbered
     return (
-        in_form
+        (is_stamped(first) or numbered)
         and bool(column.heading)
         and 4 * len(column.texts) > 3 * len(column.cells) > 3
         and max(map(len, column.texts)) < 50
@@ -157,7 +165,14 @@ def _check_direction(first: Column, table: Table) -> None:
         sign = f"holds times such as {shortened(first.cells[0])}"
     else:
         return
-    if not (table.options.lists_chores or headings.names_stamps(first.heading)):
+    # Numbers under "Date" may be the days on which the agents answered.
+    settled = table.options.names or headings.is_bookkeeping(first.heading)
+    if first.is_numeric and settled and not headings.names_chores(first.heading):
+        table.notes.append(
+            f"Each row was read as an agent, though the first column {sign}; if each is a chore, "
+            f"give {spelled(layout='chores-as-rows')}."
+        )
+    elif not (table.options.lists_chores or headings.names_stamps(first.heading)):
         raise Doubt(
             f"the first column {sign}, so each row seems to be a chore",
             instead("each row is an agent", layout="wide"),

@@ -150,7 +150,7 @@ def _asks_for_preferences(question: str) -> bool:
 
 def choose_grid(table: Table) -> None:
     """Where a form has a grid of questions, its other questions are no chores."""
-    columns = [column for column in table.having(None) if column.heading]
+    columns = table.headed()
     grids = _grids(columns)
     if not grids:
         return
@@ -181,10 +181,10 @@ def name_by_items(table: Table) -> None:
     """In an export of one grid, a chore goes by its item, and the question says what cells mean."""
     columns = table.having(None)
     ordinal = [c for c in columns[:50] if c.words and most(c, place_number, ties=True)]
-    if 2 * len(ordinal) > sum(bool(column.texts) for column in columns[:50]):
+    numbered = any(map(place_number, table.options.words))
+    if 2 * len(ordinal) > sum(bool(column.texts) for column in columns[:50]) and not numbered:
         table.is_export = True
-        if table.options.values is None and not any(map(place_number, table.options.words)):
-            table.options = replace(table.options, values="ranks")
+        table.options = replace(table.options, values=table.options.values or "ranks")
     grids = _grids(columns)
     table.questions += grids
     if table.is_export and [len(items) for items in grids.values()] == [len(columns)] != [1]:

@@ -7,8 +7,8 @@ from ..numerals import is_number, is_value, parse_amount
 from ..options import spelled
 from ..quoting import shortened
 from . import headings
-from .kinds import Kind, holds_accounts, holds_stamps, kinds_of, most, only_marks
-from .phrases import is_time
+from .kinds import Kind, holds_accounts, holds_stamps, is_stamped, kinds_of, most, only_marks
+from .phrases import has_clock, is_time
 from .questions import choose_grid, give_ranking_roles, name_by_items
 from .table import Column, Role, Table, spans, titles
 
@@ -48,15 +48,15 @@ def give_cell_roles(table: Table) -> None:
         table.leave_out([column for column in spare if column.role is None])
         table.is_export = True
     if table.header_lines and not table.grid.own:
-        is_form = any(c.is_headed(headings.names_stamps) or holds_stamps(c) for c in table.columns)
+        table.is_form = any(map(is_stamped, table.columns))
         if not options.columns:
-            _set_aside_clerical(table, is_form)
+            _set_aside_clerical(table)
             _find_rules(table)
         give_ranking_roles(table)
         if not options.columns and not table.options.lists_chores:
-            if is_form or table.is_export:
+            if table.is_form or table.is_export:
                 choose_grid(table)
-            _check_kinds(table, is_form)
+            _check_kinds(table)
         name_by_items(table)
     table.give("place" if table.options.lists_chores else "costs", table.having(None))
 
@@ -86,7 +86,16 @@ def ask_about_rules(columns: list[Column], table: Table) -> None:
         if not rule or (rule != "conflicts" and getattr(table.options, rule) is not None):
             continue
         label = table.labels([column])[0]
-        others = [c for c in table.having(None) if c.heading]
+        others = table.headed()
+        hourly = any(has_clock(c.heading) for c in others)
+        if rule == "capacity" and headings.mentions(column.title, "hours|hrs|h") and not hourly:
+            raise Doubt(
+                f"the column {shortened(column.title)} seems to limit hours, but a capacity counts "
+                "chores",
+                instead("each chore takes an hour", capacity=label)
+                + f" To share the work in proportion to it, use {spelled(weights=label)}.",
+                ignore=[label],
+            )
         keep = f", or {spelled(columns=spans(others))} if it holds costs" * (table.layout != "long")
         raise Doubt(
             f"the column {shortened(column.title)} seems to hold {RULE_WORDS[rule]}",
@@ -101,9 +110,9 @@ def _find_rules(table: Table) -> None:
     table.leave_out([column for column in table.having(None) if rule_of(column, table)])
 
 
-def _set_aside_clerical(table: Table, is_form: bool) -> None:
+def _set_aside_clerical(table: Table) -> None:
     """Leave out times, addresses, ids and remarks, where the cells agree with the heading."""
-    options, columns = table.options, [column for column in table.having(None) if column.heading]
+    options, columns, is_form = table.options, table.headed(), table.is_form
     start = min((column.index for column in table.having(table.down)), default=0)
     about_rows = (headings.names_agents, headings.asks_for_name, headings.asks_for_address)
     about_rows += (headings.is_remark,)
@@ -134,8 +143,8 @@ def _set_aside_clerical(table: Table, is_form: bool) -> None:
             return is_id and (is_form or column.index < start)
         if column not in labelled:
             return holds_stamps(column) or holds_accounts(column)
-        if kinds[column] == "empty":
-            return True
+        if kinds[column] == "empty":  # --empty may fill a chore such as taking notes
+            return is_form or options.empty is None or column.index < start
         shared = most(column, lambda cell: cell in answers or is_value(cell, options), ties=True)
         return not shared and (
             kinds[column] == "text" or not column.is_headed(headings.names_chores)
@@ -145,11 +154,16 @@ def _set_aside_clerical(table: Table, is_form: bool) -> None:
     clerical = unnamed_index + list(filter(is_clerical, columns))
     if len(clerical) < len(table.having(None)):
         table.leave_out(clerical)
+    if unfilled := [c for c in table.having(None) if c in labelled and not c.texts]:
+        table.notes.append(
+            f"Nothing stands under {titles(unfilled)}, which was read like the rest; to leave it "
+            f"out, give {spelled(ignore=table.labels(unfilled))}."
+        )
 
 
-def _check_kinds(table: Table, is_form: bool) -> None:
+def _check_kinds(table: Table) -> None:
     """No column of another kind than its neighbours becomes a chore in silence."""
-    options, columns = table.options, [column for column in table.having(None) if column.heading]
+    options, columns, is_form = table.options, table.headed(), table.is_form
     kinds = kinds_of(columns, options)
     counts = Counter(kinds.values())
     usual: Kind = "scale" if counts["scale"] > counts["numbers"] else "numbers"

@@ -74,6 +74,8 @@ class Table:
     notes: list[str]
     is_export: bool = False
     """Whether it is more than names beside plain cells, as the files of forms and polls are."""
+    is_form: bool = False
+    """Whether it has the times at which a form was answered."""
     questions: list[str] = field(default_factory=list)
     """The texts that the numbers answer."""
     rule_rows: dict[str, tuple[str, str]] = field(default_factory=dict)
@@ -90,6 +92,10 @@ class Table:
 
     def having(self, *roles: Role | None) -> list[Column]:
         return [column for column in self.columns if column.role in roles]
+
+    def headed(self) -> list[Column]:
+        """The columns that have a heading and no role yet."""
+        return [column for column in self.having(None) if column.heading]
 
     def give(self, role: Role, columns: Iterable[Column]) -> None:
         for column in columns:
