@@ -2,6 +2,7 @@
 
 import os
 import re
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path, PurePath
 from typing import Any
@@ -50,24 +51,20 @@ def understand(path: PathLike, **options: Any) -> Understanding:
     """The instance in a file, with its layout and the role of each column."""
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"read_instance needs the path of a file, not a {type(path).__name__}.")
-    chosen = checked_options(options)
-    try:
-        return _read(_load(Path(path)), PurePath(path), chosen)
-    except InputError as error:
-        raise _about(os.fspath(path), error) from None
+    return _understood(lambda: _load(Path(path)), os.fspath(path), options)
 
 
 def understand_bytes(data: bytes, name: str, **options: Any) -> Understanding:
+    return _understood(lambda: bytes(data), name, options)
+
+
+def _understood(load: Callable[[], bytes], name: str, options: dict[str, Any]) -> Understanding:
     chosen = checked_options(options)
     try:
-        return _read(bytes(data), PurePath(name), chosen)
+        return _read(load(), PurePath(name), chosen)
     except InputError as error:
-        raise _about(name, error) from None
-
-
-def _about(name: str, error: InputError) -> InputError:
-    message = str(error)
-    return InputError(printable(f"{name}: {message[0].lower()}{message[1:]}"))
+        message = str(error)
+        raise InputError(printable(f"{name}: {message[0].lower()}{message[1:]}")) from None
 
 
 def _load(path: Path) -> bytes:

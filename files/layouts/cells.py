@@ -49,7 +49,7 @@ def read_cells(rows: list[str], place: Callable[[int], str], table: Table) -> Ce
         except _UnreadableError as fault:
             where = place(span.start + row.split(SEP).index(fault.cell))
             two_ways = reader.is_ambiguous(fault.cell)
-            raise complaint(fault.cell, where, rows, options, reader.mark, two_ways) from None
+            raise complaint(fault.cell, where, rows, table, reader.mark, two_ways) from None
         if reader.forbidding:
             conflicts[span] = list(map(reader.forbidding.__contains__, row.split(SEP)))
     if reader.words_used:

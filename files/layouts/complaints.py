@@ -8,9 +8,10 @@ from ...core.errors import InputError
 from ..advice import Doubt, instead
 from ..grid import SEP, SPREADSHEET_ERROR, UNCOMPUTED
 from ..numerals import MARKS, is_number, is_value, marks_that_fit, parse_number
-from ..options import DecimalMark, ReadOptions, spelled
+from ..options import DecimalMark, spelled
 from ..quoting import folded, in_full, shortened
 from ..structure.phrases import place_number, poll_answer, says_conflict
+from ..structure.table import Table
 
 _NOT_FINITE = re.compile(r"[-+]?(?:nan|inf|infinity|∞)", re.IGNORECASE)
 _DATE = re.compile(r"[0-9]{1,4}([-/.])[0-9]{1,2}\1[0-9]{1,4}\b.*|[0-9]{1,2}(:[0-9]{2}){1,2}")
@@ -18,7 +19,7 @@ _MOST_WORDS, _SAMPLE = 12, 200_000
 
 
 def complaint(
-    cell: str, place: str, rows: list[str], options: ReadOptions, mark: DecimalMark, two_ways: bool
+    cell: str, place: str, rows: list[str], table: Table, mark: DecimalMark, two_ways: bool
 ) -> InputError:
     fault = f"{place} is {shortened(cell)}"
     if two_ways:
@@ -42,10 +43,11 @@ def complaint(
     fault += f", not a {'finite ' * bool(_NOT_FINITE.fullmatch(cell))}number"
     every_cell = (text for row in rows for text in row.split(SEP))
     texts = list(filter(None, dict.fromkeys([*islice(every_cell, _SAMPLE), cell])))
-    return _about_words(fault, texts, options)
+    return _about_words(fault, texts, table)
 
 
-def _about_words(fault: str, texts: list[str], options: ReadOptions) -> InputError:
+def _about_words(fault: str, texts: list[str], table: Table) -> InputError:
+    options = table.options
     unknown = {folded(text): text for text in reversed(texts) if not is_value(text, options)}
     words = list(unknown.values())[::-1]
     if options.values == "ranks":
@@ -64,19 +66,16 @@ def _about_words(fault: str, texts: list[str], options: ReadOptions) -> InputErr
     if otherwise and len(words) == 1:
         otherwise += " " + instead("it forbids the pair", conflicts=words)
     if words and all(map(poll_answer, words)) and not (otherwise or options.words):
-        answers = sorted(words, key=lambda word: poll_answer(word) or 0)
-        needed["words"] = {word: poll_number(poll_answer(word) or 0, options) for word in answers}
+        costs = {word: poll_answer(word) or 0 for word in words}
+        costs = {w: 4 - k for w, k in costs.items()} if table.asks_what_is_barred else costs
+        answers = sorted(costs.items(), key=lambda answer: answer[1])
+        needed["words"] = {w: 3 - k if options.higher_is_better else k for w, k in answers}
         otherwise = "Change these numbers to suit; for an answer that forbids a chore, add "
         otherwise += "--conflicts (conflicts) with its word."
     if conflicts:
         needed["conflicts"] = conflicts
         otherwise += f" If {shortened(conflicts[0])} is only costly, give it a number as a word."
     return Doubt(fault, otherwise.strip(), **needed)
-
-
-def poll_number(answer: int, options: ReadOptions) -> int:
-    """The number that advice proposes for yes (1), if need be (2) or no (3)."""
-    return 3 - answer if options.higher_is_better else answer
 
 
 def _special_complaint(cell: str) -> str | None:

@@ -17,8 +17,15 @@ def holds_ranks(numbers: Numbers, table: Table) -> bool:
     asked = list(filter(headings.asks_for_order, table.questions))
     if options.values or options.words or not asked or not (table.is_export or options.as_values):
         return False
+    if headings.puts_worst_first(asked[0]):
+        raise Doubt(
+            f"{shortened(asked[0])} seems to give the favourite the highest number",
+            instead("1 is the favourite", values="ranks"),
+            values="ratings",
+        )
     ordered = np.sort(numbers.values, axis=1)
-    if (np.isnan(ordered) | (ordered == np.arange(1, ordered.shape[1] + 1))).all():
+    counting = np.isnan(ordered) | (ordered == np.arange(1, ordered.shape[1] + 1))
+    if counting.all() and not headings.speaks_of_costs(asked[0]):
         return True
     raise Doubt(
         f"{shortened(asked[0])} suggests ranks, with 1 for the favourite",
@@ -50,6 +57,22 @@ def check_direction(numbers: Numbers, table: Table) -> None:
             f"The numbers were taken as costs (higher is worse){though}; if higher is better, give "
             f"{spelled(values='ratings')}."
         )
+
+
+def note_contrary_question(table: Table) -> None:
+    """Say where the reading runs against the words of the question."""
+    options = table.options
+    for question in [*table.questions, *(column.heading for column in table.having("list"))][:1]:
+        if options.as_values and not options.values and headings.speaks_of_costs(question):
+            table.notes.append(
+                f"The numbers were taken as values (higher is better), though they answer "
+                f"{shortened(question)}."
+            )
+        elif options.values in ("ranks", "rankings") and headings.puts_worst_first(question):
+            table.notes.append(
+                f"The first place was taken as the favourite, though the question is "
+                f"{shortened(question)}; if it is the worst, reverse the order in the file."
+            )
 
 
 def _sign_of_ratings(numbers: Numbers, table: Table) -> str | None:

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from ...core.display import default_names
 from ...core.errors import InputError
 from ...core.limits import MAX_CHORES, check_size
 from ..advice import Doubt
@@ -23,9 +22,7 @@ def read_listed(table: Table) -> Numbers:
     """Each chore's place in each agent's list, with NaN where she leaves it out."""
     grid, columns = table.grid, _in_order(table)
     check_size(len(grid.rows), 1)
-    agents = (
-        row_names(table) if table.having("agent") else list(default_names("agent", len(grid.rows)))
-    )
+    agents = row_names(table)
     refuse_totals(table, agents, [], None)
     chores: dict[str, int] = {}
     orders, faults = [], []

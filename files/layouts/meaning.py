@@ -15,7 +15,7 @@ from ..ordinal import costs_from_levels, levels_from_ranks
 from ..quoting import in_full, shortened
 from ..structure.phrases import is_account, poll_answer
 from ..structure.table import Table
-from .direction import check_direction, holds_ranks
+from .direction import check_direction, holds_ranks, note_contrary_question
 from .numbers import Numbers
 
 
@@ -27,6 +27,7 @@ def as_costs(numbers: Numbers, table: Table) -> FloatArray:
     options = table.options
     if options.values is None and not (options.words or options.as_values or table.grid.own):
         check_direction(numbers, table)
+    note_contrary_question(table)
     if table.grid.own and not options.items and (values < 0).any():
         raise InputError(
             "a saved cost is negative, but no rule allows goods; give --items (items)."
@@ -73,7 +74,9 @@ def _empty_cells(numbers: Numbers, empty: Array, table: Table) -> Doubt:
         fault = f"{numbers.place(*first)} is empty"
     answers = {poll_answer(word): number for word, number in options.words.items()}
     proposed = ...
-    if answers and None not in answers:  # a poll leaves its "no" empty
+    if (
+        answers and None not in answers and not table.asks_what_is_barred
+    ):  # a poll leaves its "no" empty
         step = -1 if options.higher_is_better else 1
         last = max(answers, key=lambda answer: answer or 0) or 0
         proposed = max(int(answers[last]) + step * (3 - last), 0)

@@ -3,7 +3,7 @@
 import unicodedata
 from collections.abc import Iterable, Sequence
 
-from ...core.display import listing
+from ...core.display import default_names, listing
 from ...core.errors import InputError
 from ..advice import Doubt
 from ..escaping import from_spreadsheet_safe
@@ -28,6 +28,8 @@ def clean_name(cell: str, grid: Grid) -> str:
 def row_names(table: Table) -> list[str]:
     """The name of each row's agent or chore. Of two answers under one name, the later counts."""
     grid, columns = table.grid, table.having(table.down)
+    if not columns:
+        return list(default_names(table.down, len(grid.rows)))
     try:
         return checked_names(table.joined(columns), table.down, grid, grid.lines, "ignore_rows")
     except Doubt as doubt:

@@ -8,10 +8,8 @@ from ...core.arrays import FloatArray
 from ..advice import Doubt
 from ..options import spelled
 from ..quoting import shortened
-from ..structure.headings import is_size, is_total, may_describe, says
-from ..structure.table import Table
-
-_NEAR_AN_END = 20
+from ..structure.headings import is_lower_limit, is_size, is_total, may_describe, says
+from ..structure.table import Table, near_an_end
 
 
 def refuse_totals(
@@ -44,11 +42,14 @@ def check_facts(table: Table, rows: list[str], columns: list[str]) -> None:
         return
     for axis, names in _named_axes(table, rows, columns):
         kind, other = (table.across, table.down) if axis else (table.down, table.across)
-        ends = sorted({*range(len(names))[:_NEAR_AN_END], *range(len(names))[-_NEAR_AN_END:]})
+        ends = near_an_end(len(names), 20)
         suspects = [k for k in ends if may_describe(names[k])]
         if not 0 < len(suspects) < len(ends) or (axis and table.options.columns):
             continue
         place, leave = _leaving_out(table, axis, names, suspects)
+        if all(is_lower_limit(names[k]) for k in suspects):
+            fault = f"{place} seems to hold a lower limit, for which there is no rule"
+            raise Doubt(fault, _keep(table), **leave)
         if kind == "agent" and all(is_size(names[k]) for k in suspects):
             raise Doubt(f"{place} seems to describe the chores", _keep(table), **leave)
         rules = ["copies"] if kind == "agent" else ["capacity", "weights"]

@@ -26,9 +26,7 @@ def read_wide(table: Table) -> Numbers:
     if table.header_lines:
         names, positions = [c.name for c in columns], [c.position for c in columns]
         across = checked_names(names, table.across, grid, positions, "ignore")
-    down = (
-        row_names(table) if table.having(table.down) else list(default_names(table.down, shape[0]))
-    )
+    down = row_names(table)
     agents, chores = (across, down) if turned else (down, across)
 
     def place(agent: int, chore: int) -> str:

@@ -124,11 +124,8 @@ def joined(rows: list[list[str]]) -> Header:
     has_ids = any(_IMPORT_ID.match(row[0]) for row in rows)
     rows = [row for row in rows if not _IMPORT_ID.match(row[0])]
     if len(rows) < 2:
-        return (
-            Header(rows[0], [[text] if text else [] for text in rows[0]])
-            if rows
-            else Header([], [])
-        )
+        headings = rows[0] if rows else []
+        return Header(headings, [[text] if text else [] for text in headings])
     columns = [list(texts) for texts in zip_longest(*rows, fillvalue="")]
     if len(rows) == 2 and (has_ids or _is_codes(*rows)):
         headings = [question or code for code, question in columns]

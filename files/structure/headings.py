@@ -20,10 +20,13 @@ _FORM_FIELDS = (
     r"|location \w+|distribution channel|(?:user )?language|recipient .*|q recaptcha score"
     r"|(?:total )?(?:score|points)|(?:quiz )?feedback(?: .*)?|points .*|grade posted time"
 )
+_COUNTED = (
+    r"(?:number|no|num|of|load|assign\w*|shifts?|papers?|reviews?|chores?|tasks?|jobs?|slots?"
+    r"|sections?|items?|hours|labs?|courses?|students?|tas?|people)\b.*"
+)
 _LIMIT = (
     r"(?:work|teaching |review |target )load|(?:\w+ )?(?:capacity|capacities|quota|limit)"
-    r"|max(?:imum)? (?:number|no|num|of|load|assign\w*|shifts?|papers?|reviews?|chores?|tasks?"
-    r"|jobs?|slots?|sections?|items?|hours|labs?|courses?|students?|tas?|people)\b.*|.*how many .*"
+    f"|max(?:imum)? {_COUNTED}|.*how many .*"
 )
 _RULES = {
     "conflicts": r"conflicts?(?: of interest| type| with)?|(?:is|has) conflict|conflicted|coi",
@@ -34,7 +37,7 @@ _RULES = {
 _SIZE = r"(?:\w+ )?(?:hours|hrs|minutes|duration|credits|ects|enroll?ments?)(?: (?:per|a) \w+)?"
 _TRAIT = (
     r"(?:\w+ )?load|hours \w+|share|target|cap|seniority|experience|age|year|semester|salary"
-    "|percent(?:age)?|size|students|difficulty|priority|frequency|effort"
+    "|min(?:imum)?|percent(?:age)?|size|students|difficulty|priority|frequency|effort"
 )
 _compiled = lru_cache(re.compile)
 
@@ -78,6 +81,9 @@ def asks_for_name(heading: str) -> bool:
 
 def asks_for_address(heading: str) -> bool:
     return says(heading, r".*\be ?mail\b.*")
+
+
+PERSONAL = names_agents, asks_for_name, asks_for_address
 
 
 def name_part(heading: str) -> str | None:
@@ -135,9 +141,13 @@ def is_size(name: str) -> bool:
     return says(name, _SIZE)
 
 
+def is_lower_limit(name: str) -> bool:
+    return says(name, f"min(?:imum)? {_COUNTED}")
+
+
 def may_describe(name: str) -> bool:
     """Whether this may head a fact about each agent or chore, though it could also name one."""
-    return says(name, f"{_SIZE}|{_TRAIT}")
+    return says(name, f"{_SIZE}|{_TRAIT}") or is_lower_limit(name)
 
 
 @lru_cache(maxsize=1 << 15)
@@ -166,8 +176,26 @@ def asks_for_order(caption: str) -> bool:
     return re.search(r"\b(?:rank|order|prioriti[sz])", caption, re.IGNORECASE) is not None
 
 
+def asks_what_is_barred(question: str) -> bool:
+    cannot = r"can ?not|can ?t|can you not|unable|unavailab\w+|not (?:available|able|free)"
+    return mentions(question, cannot)
+
+
+def puts_worst_first(question: str) -> bool:
+    worst = r"(?:worst|least(?: \w+)?) (?:first|to)|1 (?:is )?(?:the )?(?:worst|least)"
+    return mentions(question, f"{worst}|(?:[2-9]|10) (?:is )?(?:the )?(?:best|most|favou?rite)")
+
+
+def speaks_of_costs(caption: str) -> bool:
+    costly = "cost|disutilit|difficult|effort|lower is better|unpleasant|dislike|burden|annoy"
+    return re.search(costly, _all_words(caption)) is not None
+
+
 def mentions(caption: str, pattern: str) -> bool:
     """Whether a caption has such a word, and none that speaks of costs."""
-    words = words_of(re.sub(r"[\\/(]", " ", caption))
-    costly = re.search("cost|disutilit|difficult|effort|lower is better", words)
-    return not costly and re.search(rf"\b(?:{pattern})(?![a-z])", words) is not None
+    found = re.search(rf"\b(?:{pattern})(?![a-z])", _all_words(caption))
+    return found is not None and not speaks_of_costs(caption)
+
+
+def _all_words(caption: str) -> str:
+    return words_of(re.sub(r"[\\/(]", " ", caption))

@@ -126,8 +126,8 @@ def _take_conflicts(table: Table) -> None:
 
 
 def _believe_headings(table: Table) -> None:
-    def headed(test: Callable[[str], object]) -> list[Column]:
-        return [column for column in table.having(None) if column.is_headed(test)]
+    def headed(*tests: Callable[[str], object]) -> list[Column]:
+        return [column for column in table.having(None) if column.is_headed(*tests)]
 
     if not table.having("costs"):
         found = headed(headings.names_values) or headed(headings.names_answers)
@@ -140,8 +140,7 @@ def _believe_headings(table: Table) -> None:
         table.give("costs", found)
     if not table.having("chore"):
         table.give("chore", (headed(_names_chores) or headed(headings.names_times))[:1])
-    if not table.having("agent") and (people := headed(_names_agents) + headed(headings.name_part)):
-        people = sorted(set(people), key=lambda column: column.index)
+    if not table.having("agent") and (people := headed(_names_agents, headings.name_part)):
         found = (people[1:] and agent_columns(people, table)) or people[:1]
         addresses = [c for c in people if c.is_headed(headings.asks_for_address) and all(c.cells)]
         # Namesakes would become one agent.

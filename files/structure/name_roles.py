@@ -47,8 +47,8 @@ def give_name_roles(table: Table) -> None:
         table.notes.append(
             f"Names were taken from the column{'s' * (len(found) > 1)} {titles(found)}."
         )
-    if first in found and table.header_lines and not (options.layout or grid.own):
-        _check_direction(first, table)
+    if table.header_lines and not (options.layout or grid.own):
+        _check_direction(found[0], table)
     if found != [first] or names or grid.own or holds_names(first, table):
         table.give(table.down, found)
 
@@ -91,8 +91,7 @@ def _is_filled(column: Column) -> bool:
 
 
 def _is_personal(column: Column) -> bool:
-    tests = headings.names_agents, headings.asks_for_name, headings.asks_for_address
-    return any(map(column.is_headed, tests))
+    return column.is_headed(*headings.PERSONAL)
 
 
 def _fitness(column: Column, first: Column, kinds: dict[Column, Kind], table: Table) -> int:
@@ -133,7 +132,7 @@ def _is_unlabelled_name(
         and 4 * len(column.texts) > 3 * len(column.cells) > 3
         and max(map(len, column.texts)) < 50
         and listed_place(column.heading) is None
-        and not any(map(column.is_headed, (headings.is_remark, headings.is_bookkeeping)))
+        and not column.is_headed(headings.is_remark, headings.is_bookkeeping)
         and not (most(column, is_time) or holds_rankings(column) or holds_lists(column))
     )
 
@@ -155,7 +154,8 @@ def _chore_columns(columns: list[Column], table: Table) -> list[Column]:
 
 
 def _check_direction(first: Column, table: Table) -> None:
-    others = [column.heading for column in table.having(None)[1:20]]
+    others = [column.heading for column in table.having(None)[:20] if column is not first]
+    which = "the first column" if first is table.having(None)[0] else "the column of names"
     dated = headings.says(first.heading, "(?:week ?)?day|time") or most(
         first, lambda cell: is_time(cell) or is_number(cell)
     )
@@ -169,12 +169,12 @@ def _check_direction(first: Column, table: Table) -> None:
     settled = table.options.names or headings.is_bookkeeping(first.heading)
     if first.is_numeric and settled and not headings.names_chores(first.heading):
         table.notes.append(
-            f"Each row was read as an agent, though the first column {sign}; if each is a chore, "
+            f"Each row was read as an agent, though {which} {sign}; if each is a chore, "
             f"give {spelled(layout='chores-as-rows')}."
         )
     elif not (table.options.lists_chores or headings.names_stamps(first.heading)):
         raise Doubt(
-            f"the first column {sign}, so each row seems to be a chore",
+            f"{which} {sign}, so each row seems to be a chore",
             instead("each row is an agent", layout="wide"),
             layout="chores-as-rows",
         )

@@ -42,20 +42,25 @@ def _check_numbered(columns: list[Column]) -> None:
     """Words under `Option 1` and `Option 2` name chores, if they are more than a scale has."""
     named = [c for c in columns if c.words and headings.says(c.heading, "[a-z]+ ?[0-9]")]
     words = set().union(*(column.words for column in named))
-    if 1 < len(named) == len(columns) < len(words) and not any(map(is_answer, words)):
-        rows = [list(filter(None, row)) for row in zip(*(c.cells for c in named), strict=True)]
-        if all(len(set(row)) == len(row) for row in rows) and not place_number(named[0].heading):
-            raise Doubt(
-                f"the words under {titles(named, 3)} seem to name chores, favourite first",
-                "If they are a scale, give them numbers with --words (words) instead.",
-                values="rankings",
-            )
+    if not 1 < len(named) == len(columns) < len(words) or any(map(is_answer, words)):
+        return
+    if _share_each_once(named) == 1 and not place_number(named[0].heading):
+        raise Doubt(
+            f"the words under {titles(named, 3)} seem to name chores, favourite first",
+            "If they are a scale, give them numbers with --words (words) instead.",
+            values="rankings",
+        )
+
+
+def _share_each_once(columns: list[Column]) -> float:
+    """The share of the rows in which no text comes twice."""
+    rows = [list(filter(None, row)) for row in zip(*(c.cells for c in columns), strict=True)]
+    return sum(len(set(row)) == len(row) for row in rows) / len(rows)
 
 
 def _lists_chores(places: list[Column], table: Table) -> bool:
     """Whether the cells under headings such as `Choice 1` name chores, each once in its row."""
-    rows = [list(filter(None, row)) for row in zip(*(c.cells for c in places), strict=True)]
-    each_once = 2 * sum(len(set(row)) == len(row) for row in rows) > len(rows)
+    each_once = _share_each_once(places) > 0.5
     if not all(is_number(text) for column in places for text in column.texts):
         return each_once
     if each_once and all(choice_number(column.heading) for column in places):

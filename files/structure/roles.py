@@ -7,7 +7,16 @@ from ..numerals import is_number, is_value, parse_amount
 from ..options import spelled
 from ..quoting import shortened
 from . import headings
-from .kinds import Kind, holds_accounts, holds_stamps, is_stamped, kinds_of, most, only_marks
+from .kinds import (
+    Kind,
+    holds_accounts,
+    holds_stamps,
+    is_answer,
+    is_stamped,
+    kinds_of,
+    most,
+    only_marks,
+)
 from .phrases import has_clock, is_time
 from .questions import choose_grid, give_ranking_roles, name_by_items
 from .table import Column, Role, Table, spans, titles
@@ -68,8 +77,9 @@ def rule_of(column: Column, table: Table) -> str | None:
     rule = headings.rule_named(text, about)
     if about == "agent" and headings.says(text, "max|maximum"):  # as a row's name, it is a person
         rule = "capacity"
-    if rule == "conflicts":
-        return rule
+    barred = about and headings.asks_what_is_barred(text) and not text.endswith("]")
+    if rule == "conflicts" or (barred and not all(map(is_answer, column.words))):
+        return "conflicts"
     return (
         rule
         if rule
@@ -114,17 +124,11 @@ def _set_aside_clerical(table: Table) -> None:
     """Leave out times, addresses, ids and remarks, where the cells agree with the heading."""
     options, columns, is_form = table.options, table.headed(), table.is_form
     start = min((column.index for column in table.having(table.down)), default=0)
-    about_rows = (headings.names_agents, headings.asks_for_name, headings.asks_for_address)
-    about_rows += (headings.is_remark,)
+    about_rows = (*headings.PERSONAL, headings.is_remark, headings.is_bookkeeping)
     if is_form or table.down == "chore":
         about_rows += (headings.names_chores, headings.names_times)
     fields = [c for c in columns if is_form and c.is_headed(headings.is_form_field)]
-    labelled = {
-        column
-        for column in columns
-        if not column.is_numeric
-        and any(map(column.is_headed, (headings.is_bookkeeping, *about_rows)))
-    }
+    labelled = {c for c in columns if not c.is_numeric and c.is_headed(*about_rows)}
     kinds = kinds_of(columns, options)
     answers = set().union(*(c.texts for c in columns if c not in labelled)) if labelled else set()
 
@@ -152,7 +156,7 @@ def _set_aside_clerical(table: Table) -> None:
 
     unnamed_index = [c for c in table.having(None) if not c.heading and c.index < start]
     clerical = unnamed_index + list(filter(is_clerical, columns))
-    if len(clerical) < len(table.having(None)):
+    if len(clerical) < len(table.having(None, "conflicts")):
         table.leave_out(clerical)
     if unfilled := [c for c in table.having(None) if c in labelled and not c.texts]:
         table.notes.append(

@@ -7,9 +7,7 @@ from ..options import ReadOptions, spelled
 from ..quoting import folded, shortened
 from .headings import rule_named
 from .roles import RULE_WORDS
-from .table import not_found
-
-_NEAR_AN_END = 5
+from .table import near_an_end, not_found
 
 
 def take_rule_rows(grid: Grid, about: str, options: ReadOptions) -> dict[str, tuple[str, str]]:
@@ -20,7 +18,7 @@ def take_rule_rows(grid: Grid, about: str, options: ReadOptions) -> dict[str, tu
         r: text for r, text in labels.items() if isinstance(text, str) and text not in grid.beside
     }
     rows = {rule: _row_named(grid, label, rule) for rule, label in labels.items()}
-    ends = sorted({*range(len(grid.rows))[:_NEAR_AN_END], *range(len(grid.rows))[-_NEAR_AN_END:]})
+    ends = near_an_end(len(grid.rows), 5)
     for row in (row for row in ends if row not in rows.values()):
         name, *cells = cells_of(grid.rows[row].lstrip(SEP))
         rule = rule_named(name, about)

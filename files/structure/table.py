@@ -12,6 +12,7 @@ from ..grid import SEP, Grid, cell_at
 from ..numerals import is_number
 from ..options import Layout, ReadOptions
 from ..quoting import folded, quoted, shortened
+from .headings import asks_what_is_barred
 
 Role = Literal[
     "agent",
@@ -60,8 +61,8 @@ class Column:
     def title(self) -> str:
         return self.heading or f"#{self.position}"
 
-    def is_headed(self, test: Callable[[str], object]) -> bool:
-        return any(map(test, self.parts))
+    def is_headed(self, *tests: Callable[[str], object]) -> bool:
+        return any(test(text) for test in tests for text in self.parts)
 
 
 @dataclass
@@ -89,6 +90,11 @@ class Table:
     @property
     def across(self) -> Literal["agent", "chore"]:
         return "agent" if self.layout == "chores-as-rows" else "chore"
+
+    @property
+    def asks_what_is_barred(self) -> bool:
+        """Whether "yes" is the worst answer."""
+        return any(map(asks_what_is_barred, self.questions))
 
     def having(self, *roles: Role | None) -> list[Column]:
         return [column for column in self.columns if column.role in roles]
@@ -184,6 +190,11 @@ def sample(rows: Sequence[str], width: int) -> list[Sequence[str]]:
     split = [row.split(SEP)[:width] for row in rows[:count]]
     columns: list[Sequence[str]] = list(zip_longest(*split, fillvalue=""))
     return columns + [[""] * len(split)] * (width - len(columns))
+
+
+def near_an_end(count: int, most: int) -> list[int]:
+    """The first and the last positions, where people put what is no part of the costs."""
+    return sorted({*range(count)[:most], *range(count)[-most:]})
 
 
 def titles(columns: Iterable[Column], most: int = 6) -> str:

@@ -1,6 +1,5 @@
 """Staff sheets, pandas' tables, and plain tables that only resemble an export."""
 
-import struct
 from pathlib import Path
 
 import pytest
@@ -39,12 +38,19 @@ def test_a_heading_that_may_describe_the_agents_gets_a_note(heading):
         ",agent,variable,value\n0,Ann,a,1\n1,Bo,a,3\n2,Ann,b,2\n3,Bo,b,1",
         ",agent,activity,cost\n0,Ann,a,1\n1,Bo,a,3\n2,Ann,b,2\n3,Bo,b,1",
         "agent,a,b,All\nAnn,1,2,1.5\nBo,3,1,2\nAll,2,1.5,1.75",
+        ",task,Ann,Bo\n0,a,1,3\n1,b,2,1",
+        "id,task,Ann,Bo\n7,a,1,3\n8,b,2,1",
+        "name,min shifts,a,b\nAnn,0,1,2\nBo,1,3,1",
         "name,a,b,Comments\nAnn,1,2,\nBo,,1,",
         "name,a,b\nAnn,1,2\nBo,3,1\nCount,4,3",
     ],
 )
 def test_advice_leads_to_the_costs_alone(text):
     assert followed(text, numbers={"empty": 3}) == PLAIN
+
+
+def test_a_person_called_min_is_no_limit():
+    assert read("name,a,b\nMin Jones,1,2\nBo,3,1").notes == ()
 
 
 def test_limits_that_count_chores():
@@ -90,11 +96,52 @@ def test_tables_that_keep_their_first_reading(text, options, names, costs, note)
     assert note in instance.notes[0]
 
 
-def test_an_xls_whose_sectors_form_a_loop_is_refused(monkeypatch):
-    monkeypatch.setattr(sheets, "_SECONDS", 1)
-    data = bytearray((Path(__file__).parents[1] / "samples/exports/poll.xls").read_bytes())
-    # The header names a further sector of its index, which names itself as the next.
-    struct.pack_into("<II", data, 68, 0, 1)
-    struct.pack_into("<I", data, 1020, 0)
+def form(question, ann, bo, last=""):
+    header = f"Timestamp,Name,{question} [a],{question} [b]{last}"
+    return f"{header}\n3/1/2025 9:12:01,Ann,{ann}\n3/1/2025 9:14:41,Bo,{bo}"
+
+
+@pytest.mark.parametrize(
+    ("question", "best", "worst"),
+    [
+        ("Rank from worst to best", 2, 1),
+        ("Rank (2 = best)", 2, 1),
+        ("Rank (1 = best)", 1, 2),
+        ("Rank from most to least preferred", 1, 2),
+        ("Rate how unpleasant", 1, 2),
+        ("Are you unavailable?", "No", "Yes"),
+        ("Are you available?", "Yes", "No"),
+    ],
+)
+def test_the_question_says_which_answer_is_best(question, best, worst):
+    costs = followed(form(question, f"{best},{worst}", f"{worst},{best}")).costs
+    assert costs[0, 0] == costs[1, 1] < costs[0, 1] == costs[1, 0]
+
+
+def test_a_reading_against_the_question_gets_a_note():
+    assert (
+        "though they answer 'Effort'" in read(form("Effort", "1,2", "2,1"), items="goods").notes[-1]
+    )
+    notes = read(form("Rank them worst first", "1st,2nd", "2nd,1st")).notes
+    assert any("first place was taken as the favourite" in note for note in notes)
+
+
+def test_what_an_agent_cannot_do_is_a_conflict():
+    instance = followed(form("Cost", "1,2,b", "3,1,", ",Which can you NOT do?"))
+    assert (instance.costs.tolist(), instance.rules.conflicts) == (COSTS, ((0, 1),))
+
+
+XLS = Path(__file__).parents[1] / "samples/exports/poll.xls"
+
+
+def test_an_xls_that_aborts_calamine_is_refused():
+    data = bytearray(XLS.read_bytes())
+    data[1913:1917] = b"\xff" * 4  # a cell so far out that no memory holds the sheet
     with pytest.raises(cl.InputError, match=r"damaged \.xls"):
         read_instance_bytes(bytes(data), "t.xls")
+
+
+def test_an_xls_is_given_up_when_its_time_is_over(monkeypatch):
+    monkeypatch.setattr(sheets, "_SECONDS", -1)
+    with pytest.raises(cl.InputError, match=r"damaged \.xls"):
+        cl.read_instance(XLS)
