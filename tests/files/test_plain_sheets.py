@@ -134,9 +134,9 @@ def test_what_an_agent_cannot_do_is_a_conflict():
 XLS = Path(__file__).parents[1] / "samples/exports/poll.xls"
 
 
-def test_an_xls_that_aborts_calamine_is_refused():
+def test_an_xls_that_fails_in_its_own_process_is_refused():
     data = bytearray(XLS.read_bytes())
-    data[1913:1917] = b"\xff" * 4  # a cell so far out that no memory holds the sheet
+    data[1913:1917] = b"\xff" * 4
     with pytest.raises(cl.InputError, match=r"damaged \.xls"):
         read_instance_bytes(bytes(data), "t.xls")
 
