@@ -26,7 +26,7 @@ from numba.core.runtime.nrt import rtsys
 from numba.core.serialize import dumps
 from numba.misc.appdirs import AppDirs
 
-config: Any = numba.config  # its names appear only at run time
+config: Any = vars(numba)["config"]  # its names appear only at run time
 _PACKAGE = __name__.partition(".")[0]
 _KEPT_SECONDS = 7 * 24 * 3600
 _PLAIN = (bool, int, float, complex, str, bytes, type(None), np.generic, np.dtype)

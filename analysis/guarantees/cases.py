@@ -5,6 +5,7 @@ from contextlib import suppress
 from fractions import Fraction
 from typing import Any
 
+from ...core.rules import Items
 from ...core.share import maximin_share
 from ...mechanisms.guard.guarded import GuardedMechanism
 from .budget import MOST_STEPS, Deadline, OutOfTime
@@ -22,7 +23,7 @@ class _KnownCosts:
 
     proof, exact = "table", True
 
-    def __init__(self, costs: tuple[float, ...], ranks: Ranks, n_agents: int, items: str) -> None:
+    def __init__(self, costs: tuple[float, ...], ranks: Ranks, n_agents: int, items: Items) -> None:
         share, paid = (
             maximin_share(costs, n_agents, items=items),
             sum(Fraction(str(costs[r - 1])) for r in ranks),

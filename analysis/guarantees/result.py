@@ -113,9 +113,9 @@ class Bound(Tabular):
 
         def named(reports: Rows | None) -> dict[str, list[Any]] | None:
             name: Any = (lambda cost: cost) if self.mechanism.takes_costs else chores.__getitem__
-            return (
-                reports and dict(zip(agents, ([*map(name, row)] for row in reports), strict=True))
-            ) or None
+            if reports is None:
+                return None
+            return dict(zip(agents, ([*map(name, row)] for row in reports), strict=True))
 
         return {
             "mechanism": self.mechanism.name,

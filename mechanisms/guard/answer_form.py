@@ -31,10 +31,12 @@ def warn_if_it_names_chores(calls: Calls, ambiguous: bool) -> None:
     rng, as_owners, as_chores = np.random.default_rng(0), True, True
     with suppress(MechanismError):
         for reports in calls.trials():
+            new_name = rng.permutation(calls.n_chores)
             if calls.takes_costs:  # without ties, which position would break
                 reports = reports + np.sign(reports) * rng.random(reports.shape) / 2
-            new_name = rng.permutation(calls.n_chores)
-            renamed = reports[:, new_name.argsort()] if calls.takes_costs else new_name[reports]
+                renamed = reports[:, new_name.argsort()]
+            else:
+                renamed = new_name[reports]
             before, after = _parts(calls, reports), _parts(calls, renamed)
             as_owners &= np.allclose(after[:, new_name], before)
             as_chores &= np.allclose(after[new_name], before)

@@ -31,7 +31,7 @@ class _NoIndex(float):
 
 def without_casts(table: Array) -> Array:
     """The same numbers, which refuse to become integers that compiled code could index with."""
-    return np.frompyfunc(_NoIndex, 1, 1)(table)
+    return np.asarray(np.frompyfunc(_NoIndex, 1, 1)(table))
 
 
 class Probe:
