@@ -1,19 +1,18 @@
 """The public facts of an instance: what its items are, and who may get how many of them."""
 
-import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property, lru_cache
-from numbers import Integral, Real
 from typing import Any, Literal, get_args
 
 import numpy as np
 
 from .arrays import Array, IntArray, frozen
-from .display import counted, default_names, number
+from .display import counted, default_names
 from .errors import InputError, suggest
 from .feasibility import Bottleneck, most_placed
+from .rule_values import amounts_from, one_for_each, one_if_alike, pairs_from, position_among
 
 Items = Literal["chores", "goods", "mixed"]
 RESTRICTIONS = ("copies", "capacities", "conflicts")
@@ -48,10 +47,10 @@ class Rules:
             raise InputError(f"leftovers must be true or false, not {self.leftovers!r}.")
         vars(self).update(
             items=items_named(self.items),
-            weights=_amounts(self.weights, "weight"),
-            copies=_amounts(1 if self.copies is None else self.copies, "number of copies"),
-            capacities=_amounts(self.capacities, "capacity"),
-            conflicts=_pairs(self.conflicts),
+            weights=amounts_from(self.weights, "weight"),
+            copies=amounts_from(1 if self.copies is None else self.copies, "number of copies"),
+            capacities=amounts_from(self.capacities, "capacity"),
+            conflicts=pairs_from(self.conflicts),
             leftovers=bool(self.leftovers),
         )
 
@@ -61,8 +60,8 @@ class Rules:
         settings = {
             "items": self.items,
             "weights": self.weights,
-            "copies": _one_if_alike(self.copies),
-            "capacities": _one_if_alike(self.capacities),
+            "copies": one_if_alike(self.copies),
+            "capacities": one_if_alike(self.capacities),
             "conflicts": self.conflicts,
             "leftovers": self.leftovers,
         }
@@ -169,12 +168,14 @@ def sized(rules: Rules | None, agents: Sequence[str], chores: Sequence[str]) -> 
     if not _is_sized(rules, n, m):
         # A list of the wrong length is a mistake, unless we spelled it out for another size.
         given = rules._settings if isinstance(rules, SizedRules) else vars(rules)
-        agent_at, chore_at = _positions(agents, "agent"), _positions(chores, "chore")
+        agent_at, chore_at = position_among(agents, "agent"), position_among(chores, "chore")
         rules = SizedRules(
             items=rules.items,
-            weights=_spread(rules.weights, agents, "agent", "weights"),
-            copies=_spread(given.get("copies", 1), chores, "chore", "copies", missing=1),
-            capacities=_spread(given.get("capacities"), agents, "agent", "capacities", missing=m),
+            weights=one_for_each(rules.weights, agents, "agent", "weights"),
+            copies=one_for_each(given.get("copies", 1), chores, "chore", "copies", missing=1),
+            capacities=one_for_each(
+                given.get("capacities"), agents, "agent", "capacities", missing=m
+            ),
             conflicts=sorted({(agent_at(i), chore_at(j)) for i, j in rules.conflicts}),
             leftovers=rules.leftovers,
             n_agents=n,
@@ -230,94 +231,3 @@ def _is_sized(rules: Rules, n: int, m: int) -> bool:
         "_flow" in vars(rules) or rules is plain_rules(n, m)
     )
     return is_ours and (vars(rules)["n_agents"], vars(rules)["n_chores"]) == (n, m)
-
-
-def _amounts(given: Any, what: str) -> Any:
-    """One number, a tuple of them, or a dict of them by name."""
-    if given is None:
-        return None
-    if hasattr(given, "to_dict") and type(given.index).__name__ != "RangeIndex":  # a named Series
-        given = {str(name): value for name, value in given.to_dict().items()}
-    if isinstance(given, Mapping):
-        return {key: _amount(value, what) for key, value in given.items()}
-    if isinstance(given, Iterable) and not isinstance(given, str) and getattr(given, "ndim", 1):
-        return tuple(_amount(value, what) for value in given)
-    return _amount(given, what)
-
-
-def _amount(value: Any, what: str) -> float:
-    is_number = _is_finite_number(value)
-    is_whole = is_number and value == math.floor(value)
-    if what == "weight":
-        if not (is_number and value > 0):
-            raise InputError(f"A weight must be a number above 0, not {value!r}.")
-        return int(value) if is_whole else float(value)
-    least = 0 if what == "capacity" else 1
-    if not (is_whole and value >= least):
-        raise InputError(f"A {what} must be a whole number of at least {least}, not {value!r}.")
-    return int(value)
-
-
-def _is_finite_number(value: object) -> bool:
-    return isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value)
-
-
-def _pairs(conflicts: Any) -> tuple[tuple[int | str, int | str], ...]:
-    if isinstance(conflicts, Mapping):
-        listed = {i: [js] if isinstance(js, str | Integral) else js for i, js in conflicts.items()}
-        conflicts = [(agent, chore) for agent, chores in listed.items() for chore in chores]
-    if isinstance(conflicts, str) or not isinstance(conflicts, Iterable | None):
-        raise InputError(
-            f"The conflicts must be a list of (agent, chore) pairs, not {conflicts!r}."
-        )
-    pairs = []
-    for pair in () if conflicts is None else conflicts:
-        ends = list(pair) if isinstance(pair, list | tuple | np.ndarray) else []
-        if len(ends) != 2 or any(
-            type(e) is bool or not isinstance(e, str | Integral) for e in ends
-        ):
-            raise InputError(f"A conflict is an (agent, chore) pair, not {pair!r}.")
-        pairs.append(tuple(str(end) if isinstance(end, str) else int(end) for end in ends))
-    return tuple(pairs)
-
-
-def _one_if_alike(amounts: Any) -> Any:
-    return amounts[0] if isinstance(amounts, tuple) and len(set(amounts)) == 1 else amounts
-
-
-def _positions(names: Sequence[str], kind: str) -> Any:
-    """A function from a name or a position to the position."""
-    by_name = {name: position for position, name in enumerate(names)}
-
-    def position(given: int | str) -> int:
-        if isinstance(given, str) and given not in by_name:
-            raise InputError(f"The rules name no known {kind} {given!r}; {suggest(given, names)}")
-        if not isinstance(given, str) and given not in range(len(names)):
-            raise InputError(
-                f"The rules name the {kind} {given!r}, but positions are 0 to {len(names) - 1}."
-            )
-        return by_name[given] if isinstance(given, str) else int(given)
-
-    return position
-
-
-def _spread(
-    amounts: Any, names: Sequence[str], kind: str, what: str, missing: int | None = None
-) -> tuple[float, ...] | None:
-    """One number for each name. A dict may leave out those for which `missing` stands."""
-    if isinstance(amounts, dict):
-        position = _positions(names, kind)
-        by_position = {position(key): amount for key, amount in amounts.items()}
-        spread = [by_position.get(place, missing) for place in range(len(names))]
-        if None in spread:
-            raise InputError(f"The {what} leave out the {kind} {names[spread.index(None)]!r}.")
-        amounts = tuple(spread)
-    if not isinstance(amounts, tuple):
-        return None if amounts is None else (amounts,) * len(names)
-    if len(amounts) != len(names):
-        shown = ", ".join(map(number, amounts[:6])) + ", …" * (len(amounts) > 6)
-        raise InputError(
-            f"The {what} have {counted(len(amounts), 'number')} ({shown}) "
-            f"for {counted(len(names), kind)}."
-        )
-    return amounts

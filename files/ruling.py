@@ -46,4 +46,8 @@ def _fitted(rules: Rules, numbers: Numbers) -> Rules:
         except InputError:
             raise error from None
         fault, _, otherwise = str(error).rpartition(". ")
-        raise Doubt(fault[0].lower() + fault[1:], otherwise, leftovers=True) from None
+        raise Doubt(
+            fault[0].lower() + fault[1:],
+            otherwise.replace(", or allow leftovers", " instead"),
+            leftovers=True,
+        ) from None
