@@ -49,10 +49,15 @@ def main(bids: Path, folder: str) -> None:
             lies, seconds, megabytes = manipulate(*arguments, "-m", mechanism)
             counts = (sum(bool(lie[field]) for lie in lies) for field in ("gain", "exact"))
             row(label, mechanism, len(lies), *counts, duration(seconds), f"{megabytes:.0f} MB")
+    on_two_workers(folder)
+
+
+def on_two_workers(folder: str) -> None:
     table("On two workers", ["Instance", "Mechanism", "One job", "Two jobs", "Speed-up"])
     for n, m, mechanism, flags in (
         (100, 1000, "round-robin", []),
         (150, 400, "min-cost", ["--copies", 3, "--capacity", 9]),
+        (250, 700, "min-cost", ["--copies", 3, "--capacity", 9]),
     ):
         arguments = [*made_up(folder, n, m), *flags, "-m", mechanism]
         manipulate(*arguments, "--agent", 1)
