@@ -22,6 +22,7 @@ from ..contract.passing_rules import with_rules
 from ..contract.picking import Picking, picks_and_owners
 from .branches import MOST_BRANCHES, NotEnumerable, branches
 from .faults import NO_DRAWS, NoAnswer, UnexpectedDraw
+from .memory import remembered
 from .precision import evident_tolerance
 from .trials import trial_profiles
 
@@ -61,10 +62,13 @@ class Calls:
         """If not 0, its chances come from walking up to so many ways for its draws to fall."""
         self.is_drawn_by_us = getattr(mechanism.allocate, "__func__", None) is draw_for_it
         self._allocate = self._bound_allocate()
-        self._list, listed = self._offered(declarations.list_outcomes)
-        self._state, stated = self._offered(declarations.probabilities)
-        self.tolerance = self._tolerance(stated, listed)
+        self._list: Any = self._with_rules(declarations.list_outcomes)
+        self._state: Any = self._with_rules(declarations.probabilities)
+        self.tolerance = self._tolerance([], [])
         """By how much a stated probability may be off."""
+        if self._list or self._state:
+            lists, states, self.tolerance = remembered("offers", mechanism, rules, self._try_offers)
+            self._list, self._state = lists and self._list, states and self._state
         self.randomized = self._is_randomized()
         self.has_probabilities = self.randomized and self._knows(
             lambda calls: calls.has_probabilities, self._state or self._list
@@ -220,15 +224,20 @@ class Calls:
             _call_function, self.mechanism.bound(self.rules), bool(self.mechanism.randomized)
         )
 
-    def _offered(self, method: Any) -> tuple[Any, list[Any]]:
-        """The method with the rules filled in, unless it answers None; and its trial answers."""
+    def _with_rules(self, method: Any) -> Any:
         if method is None or self.picking is not None or self.composition is not None:
-            return None, []
-        method, answers = with_rules(method, self.rules, bool(self.declarations.understands)), []
-        for reports in self.trials():
-            with suppress(Exception):  # a failure counts only on input that somebody asked about
-                answers.append(method(reports))
-        return (None, []) if answers and answers[0] is None else (method, answers)
+            return None
+        return with_rules(method, self.rules, bool(self.declarations.understands))
+
+    def _try_offers(self) -> tuple[bool, bool, float]:
+        """Whether it lists outcomes and states chances, or answers None; and its tolerance."""
+        listed, stated = answers = [], []
+        for method, own in zip((self._list, self._state), answers, strict=True):
+            for reports in self.trials() if method else ():
+                with suppress(Exception):  # a failure counts only on input that was asked about
+                    own.append(method(reports))
+        lists, states = (not own or own[0] is not None for own in answers)
+        return lists, states, self._tolerance(stated * states, listed * lists)
 
     def _tolerance(self, stated: list[Any], listed: list[Any]) -> float:
         if (declared := self.declarations.tolerance) is not None:

@@ -1,11 +1,10 @@
 """A mechanism at one size, held to its contract. Searches and checks call it through here."""
 
 import copy
-from collections.abc import Callable
 from contextlib import suppress
 from fractions import Fraction
-from functools import cached_property
-from typing import Any, Self
+from functools import cached_property, partial
+from typing import Self
 
 import numpy as np
 
@@ -26,11 +25,8 @@ from .branches import MOST_BRANCHES, NotEnumerable
 from .calls import Calls
 from .cost_readers import Evidence, evidence_of_reading_costs, refuse_a_reader_of_costs
 from .faults import NoAnswer
+from .memory import remembered
 from .vetting import require_one_order, vet
-
-_METHODS = ("allocate", "picking_order", "probabilities", "list_outcomes", "position_weights")
-_MOST_REMEMBERED = 256
-_passed: set[tuple[Any, ...]] = set()
 
 
 class GuardedMechanism(Calls):
@@ -42,7 +38,7 @@ class GuardedMechanism(Calls):
         super().__init__(mechanism, declarations, rules, type(self))
         _require_domains_of_parts(self)
         if self.picking is not None:
-            self._once(require_one_order)
+            remembered("order", mechanism, rules, lambda: require_one_order(self))
         self.reads_costs: Evidence = "none"
         """How much it behaves like a reader of costs, if it has not said what it takes."""
         if declarations.takes is None:
@@ -109,33 +105,11 @@ class GuardedMechanism(Calls):
             for part in self.parts:
                 part.vet()
             if self.picking is None and self.composition is None:
-                self._once(vet, self.position_weights)
+                trial = partial(vet, self, self.position_weights)
+                remembered("vetting", self.mechanism, self.rules, trial)
         except MechanismError as fault:
             return fault
         return None
-
-    def _once(self, trial: Callable[..., None], *more: Any) -> None:
-        """Run a trial, unless a mechanism of the same code and attributes has just passed it."""
-        mechanism, rules = self.mechanism, self.rules
-        code = [getattr(type(mechanism), name, None) for name in _METHODS]
-        key = (
-            trial,
-            type(mechanism),
-            *code,
-            *vars(mechanism).items(),
-            rules,
-            self.n_agents,
-            self.n_chores,
-        )
-        try:
-            if key in _passed:
-                return
-        except (TypeError, ValueError):  # it holds a list or the like, which may have changed
-            return trial(self, *more)
-        trial(self, *more)
-        if len(_passed) >= _MOST_REMEMBERED:
-            _passed.clear()
-        _passed.add(key)
 
     def _position_weights(self) -> FloatArray | None:
         stated = self.declarations.position_weights
